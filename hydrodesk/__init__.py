@@ -1,0 +1,1 @@
+"""HydroDesk: desktop studies for hydropower analysts."""

@@ -1,0 +1,141 @@
+"""Input values as text: what a field shows, what typing or `--set` means, and what changed between two inputs."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from hydrodesk.core.inputs import Inputs, Spec, expected_text, specs
+from hydrodesk.core.numbers import parse_number
+from hydrodesk.core.problems import HydroDeskError, refusal
+
+_FLAGS = {"yes": True, "true": True, "1": True, "on": True, "no": False, "false": False, "0": False, "off": False}
+
+
+def value_text(spec: Spec, value: Any, factor: float = 1.0) -> str:
+    """The value as the user would type it. Numbers are divided by `factor`, the size of the unit on show."""
+    if value is None:
+        return ""
+    digits = 12 if factor == 1 else 10
+    match spec.shape:
+        case "flag":
+            return "Yes" if value else "No"
+        case "choice":
+            return spec.choices[value]
+        case "number":
+            return f"{value / factor:.{digits}g}"
+        case "numbers":
+            return "; ".join(f"{number / factor:.{digits}g}" for number in value)
+        case "names":
+            return "; ".join('"' + name.replace('"', '""') + '"' if re.search('[;"]', name) else name for name in value)
+        case "table":
+            return f"{len(value)} row{'' if len(value) == 1 else 's'}"
+    return str(value)
+
+
+def parse_value(spec: Spec, text: str, factor: float = 1.0) -> Any:
+    """The reverse of `value_text`. Raises ValueError saying what was found; `expected_text` is the remedy."""
+    text = text.strip()
+    match spec.shape:
+        case "text":
+            return text
+        case "names":
+            cells = next(csv.reader(io.StringIO(text), delimiter=";", skipinitialspace=True), [])
+            return tuple(name.strip() for name in cells if name.strip())
+        case "numbers":
+            return tuple(_number(spec, part) * factor for part in re.split(r";|,?\s+", text) if part)
+        case _ if not text:
+            if spec.optional:
+                return None
+            raise ValueError("the value is missing")
+        case "flag" if text.casefold() in _FLAGS:
+            return _FLAGS[text.casefold()]
+        case "choice":
+            for option, label in spec.choices.items():
+                if text.casefold() in (str(option).casefold(), label.casefold()):
+                    return option
+        case "number":
+            return _number(spec, text) * factor
+        case "integer":
+            if (number := _number(spec, text)).is_integer():
+                return int(number)
+            raise ValueError(f'"{text}" is not a whole number')
+    raise ValueError(f'"{text}" cannot be used here')
+
+
+def _number(spec: Spec, text: str) -> float:
+    return parse_number(text.removesuffix("%") if spec.unit.startswith("%") else text)
+
+
+def with_assignment(inputs: Inputs, key: str, text: str) -> Inputs:
+    """Apply `KEY=text`. A table takes a JSON list of rows, and `TABLE.ROW.COLUMN` sets one cell (rows count from 1)."""
+    name, *cell = key.split(".")
+    declared = specs(type(inputs))
+    if name not in declared or (cell and not declared[name].row):
+        raise refusal(key, "there is no such input", f"The inputs are: {', '.join(declared)}")
+    spec, row, column = declared[name], None, ""
+    rows = [dict(existing) for existing in getattr(inputs, name)] if spec.row else []
+    if spec.row and cell:
+        columns = specs(spec.row)
+        if len(cell) != 2 or not cell[0].isdecimal() or not 0 < int(cell[0]) <= len(rows) + 1 or cell[1] not in columns:
+            remedy = f"Write {name}.ROW.COLUMN, with a row from 1 to {len(rows) + 1} and one of: {', '.join(columns)}"
+            raise refusal(key, "there is no such cell", remedy)
+        row, column, spec = int(cell[0]) - 1, cell[1], columns[cell[1]]
+    try:
+        listed = spec.shape == "table" or (spec.shape in ("numbers", "names") and text.startswith("["))
+        value = json.loads(text) if listed else parse_value(spec, text)
+    except ValueError as error:
+        found = f'"{text}" is not a JSON list' if isinstance(error, json.JSONDecodeError) else str(error)
+        raise HydroDeskError(inputs.problem(name, found, expected_text(spec), row, column)) from None
+    if row is not None:
+        rows += [{}] * (row + 1 - len(rows))
+        rows[row] = {**rows[row], column: value}
+        value = rows
+    return inputs.changed(**{name: value})
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One difference, in the user's words."""
+
+    place: str
+    before: str
+    after: str
+
+
+def differences(before: Inputs, after: Inputs) -> list[Change]:
+    """Every field and table cell that differs between two inputs of one model."""
+    changes = []
+    for key, spec in specs(type(before)).items():
+        old, new = getattr(before, key), getattr(after, key)
+        if old != new and spec.row:
+            changes += _row_differences(spec.label, old, new)
+        elif old != new:
+            place = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+            changes.append(Change(place, value_text(spec, old), value_text(spec, new)))
+    return changes
+
+
+def _row_differences(label: str, old: Sequence[Inputs], new: Sequence[Inputs]) -> list[Change]:
+    def whole(row: Inputs | None) -> str:
+        if row is None:
+            return "(no row)"
+        return ", ".join(filter(None, (value_text(s, getattr(row, key)) for key, s in specs(type(row)).items())))
+
+    # Rows that match from the end are set aside, so that one inserted row is one change.
+    while len(old) != len(new) and old and new and old[-1] == new[-1]:
+        old, new = old[:-1], new[:-1]
+    changes = []
+    for number, (was, now) in enumerate(zip_longest(old, new), start=1):
+        place = f"{label}, row {number}"
+        if was is None or now is None:
+            changes.append(Change(place, whole(was), whole(now)))
+        else:
+            changes += [Change(f"{place}, {c.place}", c.before, c.after) for c in differences(was, now)]
+    return changes

@@ -1,0 +1,221 @@
+"""A result is data: an answer in words, key figures, tables, charts over those tables, warnings and provenance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hydrodesk.core.charts import Chart
+from hydrodesk.core.numbers import number_text
+from hydrodesk.core.series import Series
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key figure. `key` is its name in JSON. A value of None means that there is none."""
+
+    key: str
+    label: str
+    value: float | int | str | None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        value: Any = self.value.item() if isinstance(self.value, np.generic) else self.value
+        object.__setattr__(self, "value", None if isinstance(value, float) and not math.isfinite(value) else value)
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return "none"
+        return f"{number_text(self.value) if isinstance(self.value, float) else self.value} {self.unit}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Floats (NaN for none), whole numbers, booleans, text or datetime64. `values` is kept as a numpy array.
+
+    Whole numbers are shown without thousands marks, since they are mostly years. `decimals` fixes the digits shown.
+    `names` gives the words that people see for text that scripts rely on, such as "dynamic".
+    """
+
+    key: str
+    label: str
+    values: Any
+    unit: str = ""
+    decimals: int | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        values = np.asarray(self.values)
+        if values.dtype == object:
+            numeric = all(item is None or isinstance(item, int | float | np.number) for item in values)
+            values = values.astype(float if numeric else str)
+        if values.ndim != 1:
+            raise ValueError(f"Column {self.key} is not one-dimensional.")
+        object.__setattr__(self, "values", values)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def plain(self) -> list[Any]:
+        """The values as JSON holds them: ISO text for times, None for a missing value."""
+        if self.values.dtype.kind == "M":
+            return [None if text == "NaT" else text for text in iso_times(self.values)]
+        if self.values.dtype.kind == "f":
+            return [value if math.isfinite(value) else None for value in self.values.tolist()]
+        return self.values.tolist()
+
+    def text(self, row: int) -> str:
+        """One value as people read it."""
+        value = self.values[row]
+        match self.values.dtype.kind:
+            case "f" if self.decimals is not None and np.isfinite(value):
+                return f"{round(float(value), self.decimals) + 0.0:,.{self.decimals}f}"
+            case "f":
+                return number_text(float(value))
+            case "b":
+                return "Yes" if value else "No"
+            case "M":
+                return "" if np.isnat(value) else iso_times(self.values[row : row + 1])[0].replace("T", " ")
+        return self.names.get(str(value), str(value))
+
+
+def iso_times(times: np.ndarray) -> list[str]:
+    """ISO dates, with the time of day only if some value has one."""
+    daily = np.all((times == times.astype("datetime64[D]")) | np.isnat(times))
+    return np.datetime_as_string(times, unit="D" if daily else "m").tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`key` is its name in JSON. A `chart_only` table just backs charts, and is not listed or printed."""
+
+    key: str
+    title: str
+    columns: tuple[Column, ...]
+    section: str = ""
+    note: str = ""
+    chart_only: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", tuple(self.columns))
+        if len({len(column.values) for column in self.columns}) != 1:
+            raise ValueError(f"The columns of table {self.key} differ in length.")
+
+    @classmethod
+    def from_rows(
+        cls, key: str, title: str, headings: Sequence[tuple[str, ...]], rows: Iterable[Sequence[Any]], **options: Any
+    ) -> Table:
+        """A table from rows. Each heading is (key, label) or (key, label, unit)."""
+        by_column = list(zip(*rows, strict=True)) or [()] * len(headings)
+        pairs = zip(headings, by_column, strict=True)
+        columns = [Column(head[0], head[1], list(values), "".join(head[2:])) for head, values in pairs]
+        return cls(key, title, tuple(columns), **options)
+
+    @classmethod
+    def stack(cls, tables: Sequence[Table]) -> Table:
+        """The rows of like tables, such as one for each station, under the first one's headings."""
+        first = tables[0]
+        filled = [table for table in tables if len(table)] or [first]
+        columns = [replace(c, values=np.concatenate([table[c.key] for table in filled])) for c in first.columns]
+        return replace(first, columns=tuple(columns))
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def __contains__(self, key: str) -> bool:
+        return any(column.key == key for column in self.columns)
+
+    def __getitem__(self, key: str) -> np.ndarray:
+        return self.column(key).values
+
+    def column(self, key: str) -> Column:
+        return {column.key: column for column in self.columns}[key]
+
+    def take(self, rows: np.ndarray | slice) -> Table:
+        """The rows picked by a mask, indices or a slice."""
+        return replace(self, columns=tuple(replace(column, values=column.values[rows]) for column in self.columns))
+
+    def rows(self) -> list[dict[str, Any]]:
+        keys = [column.key for column in self.columns]
+        return [dict(zip(keys, row, strict=True)) for row in zip(*(c.plain() for c in self.columns), strict=True)]
+
+
+@dataclass(frozen=True)
+class FormulaSheet:
+    """A sheet of live formulas for the workbook, from A1. Only a `Formula` is written as one; any text stays text.
+
+    `headings` lists the rows (from 0) to style as headings; `formats` gives Excel number formats by range.
+    """
+
+    title: str
+    rows: Sequence[Sequence[str | float | Formula | None]]
+    headings: Sequence[int] = (0,)
+    formats: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An Excel formula, with its "=", over cells of its own sheet, and the value that it should come to."""
+
+    text: str
+    value: float | str | None = None
+
+
+@dataclass(frozen=True)
+class Provenance:
+    version: str = ""
+    seed: int | None = None
+    input_hash: str = ""
+    seconds: float = 0.0
+    finished: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a study returns. Flows are in m³/s and money is written ¤; `core.present` turns them into the user's units.
+
+    `series` are offered to other tabs, under the names in the study's `offers`. `state` holds plain arrays that a
+    continued run or an interactive view needs; it is saved with the project.
+    """
+
+    answer: str
+    figures: tuple[Figure, ...] = ()
+    tables: tuple[Table, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    warnings: tuple[str, ...] = ()
+    series: tuple[Series, ...] = ()
+    sheets: tuple[FormulaSheet, ...] = ()
+    state: Mapping[str, np.ndarray] = field(default_factory=dict)
+    provenance: Provenance = Provenance()
+
+    def __post_init__(self) -> None:
+        for name in ("figures", "tables", "charts", "warnings", "series", "sheets"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for chart in self.charts:
+            for layer in chart.layers:
+                table = self.table(layer.table)
+                for key in filter(None, (layer.x, layer.y, layer.extra, layer.by, *layer.where)):
+                    if key not in table:
+                        raise ValueError(f"Chart {chart.key} needs a column {key} in table {table.key}.")
+
+    @property
+    def summary(self) -> dict[str, float | int | str | None]:
+        return {figure.key: figure.value for figure in self.figures}
+
+    def table(self, key: str) -> Table:
+        return {table.key: table for table in self.tables}[key]
+
+    def to_json(self) -> dict[str, Any]:
+        """What `hydrodesk run --json` prints. It has no clock times, so equal runs print equal text."""
+        return {
+            "answer": self.answer,
+            "summary": self.summary,
+            "tables": {table.key: table.rows() for table in self.tables if not table.chart_only},
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,112 @@
+"""A record on a regular grid of times. A gap is NaN, never zero."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydrodesk.core.calendar import TIME, Step, grid, slots, step_start, water_years_of
+from hydrodesk.core.numbers import keep_all
+from hydrodesk.core.units import HELD_IN, Kind
+
+_SUMMED = (Kind.ENERGY,)  # Amounts in a step. Every other kind is a rate or a state, and is averaged.
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values in the unit that their kind is held in, one for each step from `start`. They cannot be changed.
+
+    `utc` says that the times are UTC; otherwise they are as the source wrote them.
+    """
+
+    name: str
+    kind: Kind
+    step: Step
+    start: np.datetime64
+    values: np.ndarray
+    utc: bool = False
+    origin: str = ""
+
+    def __post_init__(self) -> None:
+        values = keep_all(self.values)
+        if values.ndim != 1 or not len(values):
+            raise ValueError("A series needs a one-dimensional array with at least one value.")
+        values[~np.isfinite(values)] = np.nan
+        values.flags.writeable = False
+        step = Step(self.step)
+        start = grid(np.datetime64(self.start).astype(TIME), step, 1)[0]
+        for name, value in ("kind", Kind(self.kind)), ("step", step), ("start", start), ("values", values):
+            object.__setattr__(self, name, value)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Series) and (self.digest, self.origin) == (other.digest, other.origin)
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of everything that can change a result."""
+        head = f"{self.name}|{self.kind}|{self.step}|{self.start}|{self.utc}".encode()
+        return hashlib.sha256(head + self.values.tobytes()).hexdigest()
+
+    @property
+    def unit(self) -> str:
+        return HELD_IN[self.kind]
+
+    @property
+    def edges(self) -> np.ndarray:
+        """The start of every step, and the end of the last."""
+        return grid(self.start, self.step, len(self) + 1)
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.edges[:-1]
+
+    @property
+    def hours(self) -> np.ndarray:
+        """The length of every step."""
+        return np.diff(self.edges).astype(np.int64) / 60
+
+    @cached_property
+    def missing(self) -> int:
+        return int(np.isnan(self.values).sum())
+
+    def resample(self, step: Step, *, year_start: int = 1, min_cover: float = 1.0) -> Series:
+        """The record at another step, weighted by time; at a finer step each value is spread evenly.
+
+        A new step with values for less than `min_cover` of its length is a gap. Energies are summed, and scaled up
+        where part of the step is missing.
+        """
+        edges = self.edges
+        start = step_start(self.start, step, year_start)
+        if step is self.step and (start == self.start or step is Step.WEEK):
+            return self
+        new_edges = grid(start, step, int(slots(edges[-1:] - 1, start, step)[0]) + 2)
+        cuts = np.union1d(edges, new_edges)
+        cuts = cuts[(cuts >= edges[0]) & (cuts <= edges[-1])]
+        rates = self.values / self.hours if self.kind in _SUMMED else self.values
+        rates = rates[np.searchsorted(edges, cuts[:-1], side="right") - 1]
+        hours = np.where(np.isnan(rates), 0.0, np.diff(cuts).astype(np.int64) / 60)
+        target, count = slots(cuts[:-1], start, step), len(new_edges) - 1
+        covered = np.bincount(target, hours, count)
+        length = np.diff(new_edges).astype(np.int64) / 60
+        enough = (covered > 0) & (covered >= min_cover * length - 1e-6)
+        means = np.bincount(target, np.nan_to_num(rates) * hours, count) / np.where(enough, covered, np.nan)
+        return replace(self, step=step, start=start, values=means * length if self.kind in _SUMMED else means)
+
+    def annual(self, year_start: int = 1, min_cover: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+        """Water years and their means (sums for energy), NaN where a year is incomplete.
+
+        A record that is already yearly keeps its own years.
+        """
+        if self.step is Step.YEAR:
+            return water_years_of(self.edges[1:] - 1), self.values
+        yearly = self.resample(Step.YEAR, year_start=year_start, min_cover=min_cover)
+        return water_years_of(yearly.times, year_start), yearly.values

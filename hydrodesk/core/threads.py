@@ -1,0 +1,31 @@
+"""Work shared among threads, for code that releases the GIL."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+COMPILING = threading.Event()  # Set while a kernel is being compiled, which happens once for each user.
+
+
+def thread_count() -> int:
+    """The cores that this process may use. `HYDRODESK_THREADS` overrides it."""
+    wanted = os.environ.get("HYDRODESK_THREADS", "")
+    if wanted.isdecimal() and int(wanted):
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_map(work: Callable[[Task], Answer], tasks: Sequence[Task], threads: int | None = None) -> list[Answer]:
+    """`work` on every task, in order. The first exception drops the tasks not yet begun, and no thread outlives it."""
+    threads = min(threads or thread_count(), len(tasks))
+    if threads <= 1:
+        return [work(task) for task in tasks]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, tasks))
