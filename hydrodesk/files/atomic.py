@@ -1,0 +1,72 @@
+"""Write a file so that a crash, a full disk or a lock never damages the one already there."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from hydrodesk.core.problems import HydroDeskError, refusal
+
+_SHARING_VIOLATIONS = (32, 33)  # Windows: another program has the file open.
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream to a file beside `path`, which takes its place only once it is whole and on the disk."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.hydrodesk-part")
+    try:
+        if target.exists() and _office_lock(target):
+            raise _locked(path)
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "read-only")
+        with open(draft, "x+b") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise file_error(path, error, writing=True) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def file_error(path: Path, error: OSError, *, writing: bool = False) -> HydroDeskError:
+    """The operating system's refusal, in plain words."""
+    denied = isinstance(error, PermissionError)
+    if getattr(error, "winerror", None) in _SHARING_VIOLATIONS or (denied and _office_lock(path)):
+        return _locked(path)
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return refusal(str(path), "the disk is full, so nothing was written", "Free some space, or save elsewhere")
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return refusal(
+            str(path), f"there is no such {'folder' if writing else 'file'}", "Check the name and the folder"
+        )
+    if path.is_dir():
+        return refusal(str(path), "this is a folder", "Choose a file")
+    if writing and (denied or error.errno == errno.EROFS):
+        found = "the file or its folder is read-only, or another program has the file open"
+        return refusal(str(path), found, "Close it there, or save elsewhere")
+    if denied:
+        return refusal(
+            str(path), "you may not read this file, or another program has it open", "Close it, or use a copy"
+        )
+    return refusal(str(path), f"the file could not be {'written' if writing else 'read'} ({error.strerror or error})")
+
+
+def _locked(path: Path) -> HydroDeskError:
+    return refusal(str(path), "the file is open in Excel or another program", "Close it there, or choose another name")
+
+
+def _office_lock(path: Path) -> bool:
+    """Excel and LibreOffice each leave an owner file beside a workbook while it is open."""
+    return any((path.parent / name).exists() for name in (f"~${path.name}", f".~lock.{path.name}#"))

@@ -1,0 +1,1 @@
+"""Flow statistics, indicators of alteration, synthetic flows and plant physics."""

@@ -1,0 +1,162 @@
+"""The project: everything the user has entered, and the results made from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hydrodesk.core.inputs import Inputs, with_renamed
+from hydrodesk.core.problems import refusal
+from hydrodesk.core.result import Result
+from hydrodesk.core.series import Series
+from hydrodesk.core.shared import Assets, Settings
+from hydrodesk.studies import KEYS, get_study
+
+BASE_CASE = "Base"
+
+
+@dataclass(frozen=True)
+class Project:
+    """A project never changes: each `with_` method returns a new one, so workers and undo can hold it safely.
+
+    series: the records, by name.
+    imports: for each imported file, how it was read and the series it gave, as JSON values.
+    cases: for each study that is set up, its inputs by case name. `active` names the case that feeds other tabs.
+    results: by (study, case). A result stays when its inputs change; it is then out of date.
+    """
+
+    settings: Settings = field(default_factory=Settings)
+    assets: Assets = field(default_factory=Assets)
+    series: Mapping[str, Series] = field(default_factory=dict)
+    imports: tuple[Mapping[str, Any], ...] = ()
+    cases: Mapping[str, Mapping[str, Inputs]] = field(default_factory=dict)
+    active: Mapping[str, str] = field(default_factory=dict)
+    results: Mapping[tuple[str, str], Result] = field(default_factory=dict)
+
+    @property
+    def studies(self) -> list[str]:
+        """The studies that are set up, in the order of their tabs."""
+        return [key for key in KEYS if key in self.cases]
+
+    def case_names(self, study: str) -> list[str]:
+        return list(self.cases.get(study, [BASE_CASE]))
+
+    def case_name(self, study: str, case: str | None = None) -> str:
+        """`case`, checked, or the active one."""
+        names = self.case_names(study)
+        if case is not None and case not in names:
+            found = f"there is no case '{case}'"
+            raise refusal(get_study(study).title, found, f"Choose one of: {', '.join(names)}")
+        return case or self.active.get(study, names[0])
+
+    def inputs(self, study: str, case: str | None = None) -> Inputs:
+        """The case's inputs; the study's defaults if it is not set up."""
+        name = self.case_name(study, case)
+        return self.cases[study][name] if study in self.cases else get_study(study).inputs()
+
+    def result(self, study: str, case: str | None = None) -> Result | None:
+        return self.results.get((study, self.case_name(study, case)))
+
+    def with_settings(self, **values: Any) -> Project:
+        return replace(self, settings=self.settings.changed(**values))
+
+    def with_series(self, *series: Series) -> Project:
+        """Add records, replacing any of the same name."""
+        return replace(self, series={**self.series, **{record.name: record for record in series}})
+
+    def without_series(self, names: Iterable[str]) -> Project:
+        gone = set(names)
+        kept = replace(self, series={name: record for name, record in self.series.items() if name not in gone})
+        return kept._with_import_names(dict.fromkeys(gone))
+
+    def with_series_renamed(self, old: str, new: str) -> Project:
+        """Rename a record everywhere it is chosen."""
+        if not new or (new != old and new in self.series):
+            found = f"the name '{new}' is taken" if new else "the new name is empty"
+            raise refusal(f"Series '{old}'", found, "Choose another name")
+        records = [replace(record, name=new) if name == old else record for name, record in self.series.items()]
+        renamed = replace(self, series={record.name: record for record in records})
+        return renamed._with_mentions(old, new, reservoir=False)._with_import_names({old: new})
+
+    def with_assets(self, assets: Inputs) -> Project:
+        """Set the reservoirs. Tabs follow one that is renamed in place."""
+        project = replace(self, assets=Assets.build(dict(assets)))
+        before, after = ([reservoir.name for reservoir in p.assets.reservoirs] for p in (self, project))
+        for old, new in zip(before, after, strict=False):
+            if len(before) == len(after) and old and new and old not in after and new not in before:
+                project = project._with_mentions(old, new, reservoir=True)
+        return project
+
+    def with_inputs(self, study: str, inputs: Inputs | None = None, case: str | None = None, **values: Any) -> Project:
+        """Set a case's inputs whole, or change some of its `values`."""
+        name = self.case_name(study, case)
+        inputs = self.inputs(study, name) if inputs is None else inputs
+        cases = {**self.cases.get(study, {}), name: inputs.changed(**values) if values else inputs}
+        return replace(self, cases={**self.cases, study: cases})
+
+    def with_case(self, study: str, name: str) -> Project:
+        """Copy the active case under a new name, and make the copy active."""
+        self._check_new_case(study, name)
+        cases = {**self.with_inputs(study).cases[study], name: self.inputs(study)}
+        project = replace(self, cases={**self.cases, study: cases}).with_active(study, name)
+        result = self.result(study)
+        return project.with_result(study, result) if result else project
+
+    def with_case_renamed(self, study: str, name: str) -> Project:
+        """Rename the active case."""
+        old = self.case_name(study)
+        self._check_new_case(study, name)
+        cases = {name if key == old else key: inputs for key, inputs in self.with_inputs(study).cases[study].items()}
+        results = {(study, name) if key == (study, old) else key: result for key, result in self.results.items()}
+        return replace(self, cases={**self.cases, study: cases}, results=results).with_active(study, name)
+
+    def without_case(self, study: str) -> Project:
+        """Delete the active case. Deleting the only one returns the study to its empty state."""
+        gone = self.case_name(study)
+        left = {name: inputs for name, inputs in self.cases.get(study, {}).items() if name != gone}
+        return replace(
+            self,
+            cases={key: cases for key, cases in {**self.cases, study: left}.items() if cases},
+            active={key: name for key, name in self.active.items() if key != study},
+            results={key: result for key, result in self.results.items() if key != (study, gone)},
+        )
+
+    def with_active(self, study: str, case: str) -> Project:
+        """Make a case the active one. Only a choice other than the first is stored, so equal projects compare equal."""
+        active = {**self.active, study: self.case_name(study, case)}
+        return replace(self, active={key: name for key, name in active.items() if name != self.case_names(key)[0]})
+
+    def with_result(self, study: str, result: Result, case: str | None = None) -> Project:
+        name = self.case_name(study, case)
+        return replace(self.with_inputs(study, case=name), results={**self.results, (study, name): result})
+
+    def with_suggestions(self, studies: Iterable[str] = KEYS) -> Project:
+        """Choose series for the studies that have none yet, where the project's records are enough."""
+        project = self
+        for key in studies:
+            suggest = get_study(key).suggest
+            if suggest and (inputs := suggest(project.inputs(key), project.series)) is not None:
+                project = project.with_inputs(key, inputs)
+        return project
+
+    def _check_new_case(self, study: str, name: str) -> None:
+        if not name.strip() or name.casefold() in map(str.casefold, self.case_names(study)):
+            found = f"there is already a case '{name}'" if name.strip() else "the case has no name"
+            raise refusal(get_study(study).title, found, "Choose another name")
+
+    def _with_mentions(self, old: str, new: str, *, reservoir: bool) -> Project:
+        cases = {
+            study: {name: with_renamed(inputs, old, new, reservoir=reservoir) for name, inputs in by_name.items()}
+            for study, by_name in self.cases.items()
+        }
+        return replace(self, cases=cases)
+
+    def _with_import_names(self, new_names: Mapping[str, str | None]) -> Project:
+        """Each import's "series" maps a name in the file to one in the project. None forgets that series."""
+        imports = []
+        for record in self.imports:
+            names = {in_file: new_names.get(name, name) for in_file, name in record["series"].items()}
+            if kept := {in_file: name for in_file, name in names.items() if name}:
+                imports.append({**record, "series": kept})
+        return replace(self, imports=tuple(imports))

@@ -1,0 +1,63 @@
+"""Run a project's studies, in the order of their links."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.result import Provenance, Result
+from hydrodesk.core.study import Spread
+from hydrodesk.project.document import Project
+from hydrodesk.project.links import gather, input_hash, is_current, run_order
+from hydrodesk.studies import get_study
+from hydrodesk.version import __version__
+
+
+def run_case(
+    project: Project,
+    study: str,
+    case: str | None = None,
+    progress: Progress | None = None,
+    *,
+    resume: bool = False,
+    spread: Spread | None = None,
+) -> Result:
+    """Run one case on the results that the project now holds. `resume` carries on from its own, if that is current."""
+    started = time.perf_counter()
+    inputs = project.inputs(study, case)
+    previous = project.result(study, case) if resume and is_current(project, study, case) else None
+    data = replace(gather(project, study, case), previous=previous, spread=spread)
+    result = get_study(study).run(inputs, data, progress)
+    provenance = Provenance(
+        version=__version__,
+        seed=getattr(inputs, "seed", None),
+        input_hash=input_hash(inputs, data),
+        seconds=round(time.perf_counter() - started + (previous.provenance.seconds if previous else 0), 2),
+        finished=datetime.now().astimezone().isoformat(timespec="seconds"),
+    )
+    return replace(result, provenance=provenance)
+
+
+def plan(project: Project, targets: Iterable[tuple[str, str]], *, again: bool = True) -> list[tuple[str, str]]:
+    """The (study, case) runs that bring `targets` up to date. With `again`, a target is run even if it is current."""
+    wanted = list(targets)
+    return [run for run in run_order(project, wanted) if (again and run in wanted) or not is_current(project, *run)]
+
+
+def every_case(project: Project) -> list[tuple[str, str]]:
+    return [(study, case) for study in project.studies for case in project.case_names(study)]
+
+
+def run_each(
+    project: Project, runs: list[tuple[str, str]], progress: Progress, *, resume: bool = False
+) -> Iterator[tuple[str, str, Result]]:
+    """Carry out a plan, yielding each result as it is made."""
+    for done, (study, case) in enumerate(runs):
+        part = progress.part(done / len(runs), (done + 1) / len(runs))
+        part.update(0, f"Running {get_study(study).title}")
+        result = run_case(project, study, case, part, resume=resume)
+        project = project.with_result(study, result, case)
+        yield study, case, result

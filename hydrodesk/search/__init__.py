@@ -1,0 +1,1 @@
+"""Evolutionary search and the choice of a compromise."""
