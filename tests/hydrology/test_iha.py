@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from hydrodesk.core.calendar import Step
+from hydrodesk.core.problems import HydroDeskError
+from hydrodesk.core.series import Series
+from hydrodesk.core.units import UNITS, Kind
+from hydrodesk.hydrology import iha, rva
+
+CFS = UNITS["ft3/s"].factor
+PROGRAM_ORDER = [9, 10, 11, *range(9), *range(12, 33)]  # The program lists months from October.
+IS_FLOW = np.array([indicator.unit == "m³/s" for indicator in iha.INDICATORS])
+
+
+def daily(values, start="2001-01-01", step=Step.DAY):
+    return Series("River", Kind.FLOW, step, np.datetime64(start), np.asarray(values, dtype=float))
+
+
+@pytest.fixture(scope="module")
+def roanoke_cfs(shared_data):
+    return np.genfromtxt(shared_data / "rivers/roanoke_02080500_cfs.csv", delimiter=",", skip_header=1, usecols=1)
+
+
+@pytest.fixture(scope="module")
+def program(shared_data):
+    path = shared_data / "rivers/roanoke_iha_tnc71_annual.csv"
+    table = np.genfromtxt(path, delimiter=",", skip_header=1, comments=None)
+    return table[:, 1:][:, np.argsort(PROGRAM_ORDER)]
+
+
+@pytest.mark.parametrize("factor", [1, CFS])
+@pytest.mark.parametrize("typed", [False, True])
+def test_roanoke_matches_the_iha_program_in_all_92_years(roanoke_cfs, program, factor, typed):
+    record = iha.whole_years(daily(roanoke_cfs * factor, "1912-10-01"), year_start=10)
+    thresholds = (3040 * factor, 9940 * factor) if typed else iha.pulse_thresholds(record.flows)
+    ours = iha.indicators(record, thresholds) / np.where(IS_FLOW, factor, 1)
+    assert record.years.tolist() == list(range(1913, 2005))
+    assert record.filled_days == 2
+    rounded = IS_FLOW | (np.arange(33) == iha.COLUMN["base_flow_index"])
+    np.testing.assert_allclose(ours[:, rounded], program[:, rounded], rtol=6e-4)
+    np.testing.assert_array_equal(ours[:, ~rounded], program[:, ~rounded])
+
+
+def test_pre_dam_thresholds(roanoke_cfs):
+    record = iha.whole_years(daily(roanoke_cfs, "1912-10-01"), 10)
+    assert iha.pulse_thresholds(record.between(1913, 1949).flows) == (3410, 9100)
+
+
+def test_roanoke_range_of_variability(shared_data, program):
+    path = shared_data / "rivers/roanoke_rva_derived.csv"
+    wanted = np.genfromtxt(path, delimiter=",", skip_header=1, comments=None)
+    columns = [column for column in PROGRAM_ORDER if column not in (22, 24, 25)]
+    ranges = rva.natural_ranges(program[:37], 33, 67)
+    found = rva.alteration(ranges, program[43:])
+    np.testing.assert_allclose(rva.typical(program[:37])[columns], wanted[:, 3])
+    np.testing.assert_allclose(np.transpose([ranges.low, ranges.high])[columns], wanted[:, 5:7], rtol=1e-5)
+    np.testing.assert_array_equal(found.observed.T[columns], wanted[:, 10:13])
+    np.testing.assert_allclose(found.expected[1, columns], wanted[:, 14], rtol=1e-5)
+    np.testing.assert_allclose(found.factors[1, columns], wanted[:, 15], rtol=1e-5)
+    assert round(rva.typical(program[:37], "mean")[iha.COLUMN["date_max"]]) == 10
+
+
+def test_means_and_medians_of_a_year_worked_by_hand():
+    flows = np.full(365, 10.0)
+    flows[[10, 11, 12, 40, 100]] = 20, 50, 20, 22, 30
+    flows[200:202] = 0
+    record = iha.whole_years(daily(flows))
+    mean, median = (
+        dict(zip(iha.COLUMN, iha.indicators(record, (5, 20), by)[0], strict=True)) for by in ("mean", "median")
+    )
+    assert (mean["january"], median["january"]) == pytest.approx((10 + 60 / 31, 10))
+    assert (mean["high_pulse_count"], mean["high_pulse_days"], median["high_pulse_days"]) == (3, 5 / 3, 1)
+    assert (mean["rise_rate"], median["rise_rate"], mean["fall_rate"]) == pytest.approx((16.4, 12, -16.4))
+    assert (mean["max_3_day"], mean["zero_days"], mean["reversals"]) == (30, 2, 6)
+    assert (mean["date_max"], mean["date_min"]) == (12, 202)
+
+
+def test_incomplete_years_are_left_out_and_pulses_do_not_bridge_them():
+    flows = np.ones(4 * 365 + 40)
+    flows[500:530] = np.nan
+    flows[100:103] = np.nan
+    record = iha.whole_years(daily(flows, "2000-12-22"))
+    assert (record.years.tolist(), record.skipped_years) == ([2001, 2003, 2004], (2000, 2002, 2005))
+    assert record.filled_days == 3
+    durations = iha.indicators(record, (1, 2))[:, iha.COLUMN["low_pulse_days"]]
+    np.testing.assert_array_equal(durations, [365, 731, np.nan])
+
+
+def test_records_that_are_too_short_or_too_coarse():
+    assert iha.indicators(iha.whole_years(daily([1.0])), (0, 1)).shape == (0, 33)
+    with pytest.raises(HydroDeskError, match="need daily flows"):
+        iha.whole_years(daily(np.ones(48), step=Step.MONTH))
+
+
+@pytest.mark.parametrize("year_start", range(1, 13))
+def test_a_river_compared_with_itself_is_unaltered(year_start):
+    rng = np.random.default_rng(year_start)
+    record = iha.whole_years(daily(np.round(rng.lognormal(0, 1, 3000 + 300 * year_start))), year_start)
+    values = iha.indicators(record, iha.pulse_thresholds(record.flows))
+    assert rva.alteration(rva.natural_ranges(values), values).overall == 0
+
+
+def test_dates_constants_and_lost_indicators():
+    natural = np.ones((7, 33))
+    date, zero, duration = (iha.COLUMN[key] for key in ("date_max", "zero_days", "high_pulse_days"))
+    natural[:, date], natural[:, zero] = [350, 360, 365, 2, 5, 12, 20], 0
+    altered = natural[:4].copy()
+    altered[:, date], altered[0, zero], altered[:, duration] = [366, 1, 180, 340], 9, np.nan
+    ranges = rva.natural_ranges(natural)
+    found = rva.alteration(ranges, altered)
+    assert rva.calendar_day(np.array([ranges.low[date], ranges.high[date]])).tolist() == [360, 12]
+    assert found.observed[:, date].tolist() == [1, 2, 1]
+    assert found.degrees[[zero, duration]].tolist() == [0.25, 1]
+    assert [rva.grade(degree) for degree in (0.32, 0.33, 0.67, 0.68)] == ["low", "moderate", "moderate", "high"]
