@@ -1,0 +1,36 @@
+"""Four sites that the demo utility could build on."""
+
+from __future__ import annotations
+
+from hydrodesk.examples.demo.utility import LOWER, MIDDLE, PRICE, UPPER
+from hydrodesk.project.document import Project
+from hydrodesk.studies.cascade.inputs import CascadeInputs, Pond, Reach, cost_curve
+
+
+def add(project: Project) -> Project:
+    reaches = (
+        Reach(name="Gorge", head_m=48, residual_m3s=2, turbine="Francis", length_km=6, tailwater_rise_m=0.8),
+        Reach(name="Forks", head_m=31, residual_m3s=3, length_km=9, tributary_series=MIDDLE, tailwater_rise_m=0.7),
+        Reach(name="Meadow", head_m=8, residual_m3s=3, length_km=12, tailwater_rise_m=0.6, cost_factor_pct=150),
+        Reach(
+            name="Old Weir",
+            head_m=17,
+            residual_m3s=4,
+            length_km=8,
+            tributary_series=LOWER,
+            tailwater_rise_m=0.6,
+            flood_limit_m3s=190,
+        ),
+    )
+    inputs = CascadeInputs(
+        flow_series=UPPER,
+        reaches=reaches,
+        ponds=(Pond(reach="Gorge", least_hm3=0.3, most_hm3=0.7, drawdown_m=1.5), Pond(reach="Forks", most_hm3=0.5)),
+        price_source="series",
+        price_series=PRICE,
+        tariff=72,
+        tariff_years=15,
+        cost_curve=cost_curve((1, 4200, 2.5), (5, 3000, 2), (10, 2600, 1.8), (40, 2100, 1.5)),
+        building_years=2,
+    )
+    return project.with_inputs("cascade", inputs)
