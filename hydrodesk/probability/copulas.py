@@ -1,0 +1,212 @@
+"""Copulas of two variables: normal, t, Frank, and Clayton and Gumbel with their rotations.
+
+They take and give normal scores, Φ⁻¹(u), so a rotation is a change of sign. The formulas are in logarithms, and stay
+finite from independence to a Kendall's τ of 0.99.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import integrate, optimize, special
+
+from hydrodesk.probability.points import Lattice, tabulated
+
+Pair = tuple[np.ndarray, np.ndarray]
+
+BOUNDS = {
+    "normal": ((-0.9999, 0.9999),),
+    "t": ((-0.9999, 0.9999), (2.0, 50.0)),
+    "frank": ((-400.0, 400.0),),
+    "clayton": ((1e-6, 200.0),),
+    "gumbel": ((1.0, 100.0),),
+}
+# What a rotation does to the signs of the two scores.
+_SIGNS = {"": (1, 1), "90": (-1, 1), "180": (-1, -1), "270": (1, -1)}
+NAMES = ("normal", "t", "frank", *(family + turn for family in ("clayton", "gumbel") for turn in _SIGNS))
+_FARTHEST_SCORE = 12.0
+
+
+def family_of(name: str) -> str:
+    return name.rstrip("0123456789")
+
+
+@dataclass(frozen=True)
+class Copula:
+    """`name` is a family with any rotation in degrees, such as "clayton90". `parameters` are (ρ), (ρ, ν) or (θ)."""
+
+    name: str
+    parameters: tuple[float, ...]
+
+    @property
+    def family(self) -> str:
+        return family_of(self.name)
+
+    @property
+    def _signs(self) -> tuple[int, int]:
+        return _SIGNS[self.name.removeprefix(self.family)]
+
+    @property
+    def tau(self) -> float:
+        """Kendall's τ."""
+        theta = self.parameters[0]
+        match self.family:
+            case "clayton":
+                return math.prod(self._signs) * theta / (theta + 2)
+            case "gumbel":
+                return math.prod(self._signs) * (1 - 1 / theta)
+            case "frank" if abs(theta) < 1e-2:
+                return theta / 9
+            case "frank":
+                debye = integrate.quad(lambda t: 1 / special.exprel(t), 0, min(abs(theta), 60))[0] / abs(theta)
+                return math.copysign(1 - 4 * (1 - debye) / abs(theta), theta)
+        return 2 / math.pi * math.asin(theta)
+
+    def log_density(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        across, up = self._signs
+        x, y = (np.clip(scores, -_FARTHEST_SCORE, _FARTHEST_SCORE) for scores in (across * x, up * y))
+        return _FORMULAS[self.family][0](x, y, *self.parameters)
+
+    def sample(self, points: Lattice) -> Pair:
+        """A pair of scores for each point. The pairs move smoothly with the parameters."""
+        across, up = self._signs
+        x, y = _FORMULAS[self.family][1](points, *self.parameters)
+        return across * x, up * y
+
+
+@dataclass(frozen=True)
+class CopulaFit:
+    copula: Copula
+    log_likelihood: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.copula.parameters) - 2 * self.log_likelihood
+
+
+def fit_copula(name: str, x: np.ndarray, y: np.ndarray) -> CopulaFit:
+    """The maximum-likelihood fit to pairs of scores."""
+    if name == "t":
+        return _fit_t(x, y)
+    low, high = BOUNDS[family_of(name)][0]
+    stretch, back = (np.arctanh, np.tanh) if name == "normal" else (np.arcsinh, np.sinh)
+    theta, log_likelihood = _peak(lambda p: Copula(name, (p,)).log_density(x, y).sum(), low, high, stretch, back)
+    return CopulaFit(Copula(name, (theta,)), log_likelihood)
+
+
+def _fit_t(x: np.ndarray, y: np.ndarray) -> CopulaFit:
+    """The slow step, from scores to t values, depends on ν alone: so ρ is fitted inside a search over ν."""
+
+    def best_rho(nu: float) -> tuple[float, float]:
+        s, t = (_t_value(np.clip(scores, -_FARTHEST_SCORE, _FARTHEST_SCORE), nu) for scores in (x, y))
+        return _peak(lambda rho: _t_value_density(s, t, rho, nu).sum(), *BOUNDS["t"][0], np.arctanh, np.tanh)
+
+    nu, log_likelihood = _peak(lambda nu: best_rho(nu)[1], *BOUNDS["t"][1], np.log, np.exp, nodes=6)
+    return CopulaFit(Copula("t", (best_rho(nu)[0], nu)), log_likelihood)
+
+
+def _peak(
+    height: Callable[[float], float], low: float, high: float, stretch: np.ufunc, back: np.ufunc, nodes: int = 24
+) -> tuple[float, float]:
+    """Where `height` is greatest, and its value. A grid comes first, as a short record can give two peaks."""
+
+    def inside(position: float) -> float:
+        return min(max(float(back(position)), low), high)
+
+    grid = np.linspace(stretch(low), stretch(high), nodes)
+    heights = [float(height(inside(position))) for position in grid]
+    top = int(np.argmax(heights))
+    around = grid[max(top - 1, 0)], grid[min(top + 1, nodes - 1)]
+    found = optimize.minimize_scalar(lambda p: -height(inside(p)), bounds=around, options={"xatol": 1e-6})
+    return (inside(found.x), float(-found.fun)) if -found.fun > heights[top] else (inside(grid[top]), heights[top])
+
+
+def _normal_density(x: np.ndarray, y: np.ndarray, rho: float) -> np.ndarray:
+    return 0.5 * (y**2 - (y - rho * x) ** 2 / (1 - rho**2) - math.log1p(-(rho**2)))
+
+
+def _normal_sample(points: Lattice, rho: float) -> Pair:
+    x, free = points.scores
+    return x, rho * x + math.sqrt(1 - rho**2) * free
+
+
+def _t_value(scores: np.ndarray, nu: float) -> np.ndarray:
+    return np.copysign(special.stdtrit(nu, special.ndtr(-np.abs(scores))), scores)
+
+
+def _t_density(x: np.ndarray, y: np.ndarray, rho: float, nu: float) -> np.ndarray:
+    return _t_value_density(_t_value(x, nu), _t_value(y, nu), rho, nu)
+
+
+def _t_value_density(s: np.ndarray, t: np.ndarray, rho: float, nu: float) -> np.ndarray:
+    constant = math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma((nu + 1) / 2)
+    joint = (nu + 2) * np.log1p((s**2 + (t - rho * s) ** 2 / (1 - rho**2)) / nu) + math.log1p(-(rho**2))
+    return constant + ((nu + 1) * (np.log1p(s**2 / nu) + np.log1p(t**2 / nu)) - joint) / 2
+
+
+def _t_sample(points: Lattice, rho: float, nu: float) -> Pair:
+    # A round t pair lies beyond the radius r with probability (1 + r²/ν)^(-ν/2), which inverts in closed form.
+    radius = np.sqrt(nu * np.expm1(-2 / nu * points.logs[0]))
+    cosine, sine = points.directions
+    pair = radius * np.array([cosine, rho * cosine + math.sqrt(1 - rho**2) * sine])
+    size = tabulated(lambda a: -special.ndtri(special.stdtr(nu, -np.sinh(a))), np.arcsinh(np.abs(pair)))
+    x, y = np.copysign(size, pair)
+    return x, y
+
+
+def _frank_density(x: np.ndarray, y: np.ndarray, theta: float) -> np.ndarray:
+    u, v, size = special.ndtr(x), special.ndtr(y if theta > 0 else -y), max(abs(theta), 1e-9)
+    # c = θ(1 - e^-θ) e^(-θ(u+v)) / D², with D written as a sum of two positive terms.
+    below = -np.exp(-size * u) * np.expm1(-size * v) - np.exp(-size * v) * np.expm1(-size * (1 - v))
+    return math.log(-size * math.expm1(-size)) - size * (u + v) - 2 * np.log(below)
+
+
+def _frank_sample(points: Lattice, theta: float) -> Pair:
+    u, p, size = points.first, points.second, max(abs(theta), 1e-9)
+    # v = log(1 + p(1 - e^-θ) / ((1 - p) e^(-θu) + p e^-θ)) / θ solves ∂C/∂u = p.
+    v = np.log1p(-p * math.expm1(-size) / ((1 - p) * np.exp(-size * u) + p * math.exp(-size))) / size
+    return points.scores[0], math.copysign(1, theta) * special.ndtri(np.clip(v, 1e-15, 1 - 1e-15))
+
+
+def _clayton_density(x: np.ndarray, y: np.ndarray, theta: float) -> np.ndarray:
+    a, b = -special.log_ndtr(x), -special.log_ndtr(y)
+    large, small = theta * np.maximum(a, b), theta * np.minimum(a, b)
+    log_sum = large + np.log1p(-np.exp(small - large) * np.expm1(-small))  # log(u^-θ + v^-θ - 1)
+    return math.log1p(theta) + (1 + theta) * (a + b) - (2 + 1 / theta) * log_sum
+
+
+def _clayton_sample(points: Lattice, theta: float) -> Pair:
+    log_u, log_p = points.logs
+    # v^-θ = 1 + u^-θ (p^(-θ/(1+θ)) - 1) solves ∂C/∂u = p.
+    log_v = -np.logaddexp(0, np.log(np.expm1(-theta / (1 + theta) * log_p)) - theta * log_u) / theta
+    return points.scores[0], special.ndtri_exp(log_v)
+
+
+def _gumbel_density(x: np.ndarray, y: np.ndarray, theta: float) -> np.ndarray:
+    a, b = -special.log_ndtr(x), -special.log_ndtr(y)
+    log_norm = np.logaddexp(theta * np.log(a), theta * np.log(b)) / theta  # C = exp(-norm)
+    norm = np.exp(log_norm)
+    return a + b - norm + (theta - 1) * np.log(a * b) + (1 - 2 * theta) * log_norm + np.log(norm + (theta - 1))
+
+
+def _gumbel_sample(points: Lattice, theta: float) -> Pair:
+    a, target = -points.logs[0], -points.logs[1]
+    # With norm = a e^d, ∂C/∂u = p reads a(e^d - 1) + (θ - 1)d = -log p. It is convex in d, and either term alone
+    # gives a d that is too large, so Newton's method falls steadily to the root.
+    d = np.minimum(np.log1p(target / a), target / max(theta - 1, 1e-12))
+    for _ in range(6):
+        rise = a * np.expm1(d)
+        d -= (rise + (theta - 1) * d - target) / (rise + a + (theta - 1))
+    return points.scores[0], special.ndtri_exp(-a * np.exp(d) * (-np.expm1(-theta * d)) ** (1 / theta))
+
+
+_FORMULAS: dict[str, tuple[Callable[..., np.ndarray], Callable[..., Pair]]] = {
+    "normal": (_normal_density, _normal_sample),
+    "t": (_t_density, _t_sample),
+    "frank": (_frank_density, _frank_sample),
+    "clayton": (_clayton_density, _clayton_sample),
+    "gumbel": (_gumbel_density, _gumbel_sample),
+}
