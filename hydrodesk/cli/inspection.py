@@ -1,0 +1,69 @@
+"""`hydrodesk inspect`: show how a data file is read."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrodesk.cli.data_flags import read_options
+from hydrodesk.core.numbers import number_text
+from hydrodesk.files.importer import Reading, read_data
+from hydrodesk.files.importer.found import Found, time_text
+
+
+def inspect_file(args: argparse.Namespace) -> None:
+    report = describe(read_data(Path(args.file), read_options(args)))
+    print(json.dumps(report, indent=1) if args.json else _as_text(report))
+
+
+def describe(reading: Reading) -> dict[str, Any]:
+    """Every series, the likely ones first, or only those asked for; and the questions and notes about them."""
+    shown = list(reading.chosen)
+    if not reading.options.series:
+        shown += [found for found in reading.found if found not in reading.chosen]
+    questions = [question for question in reading.questions if question.option == "series"]
+    questions += reading.questions_about(shown)
+    warnings = [str(question.problem("")) for question in questions] + reading.notes_about(shown)
+    return {"series": [_describe_series(reading, found) for found in shown], "warnings": warnings}
+
+
+def _describe_series(reading: Reading, found: Found) -> dict[str, Any]:
+    unit, valid = reading.unit_of(found), np.isfinite(found.values)
+    values, times = found.values[valid], found.edges[:-1][valid]
+    first, last = found.span
+    return {
+        "name": found.name,
+        "number": reading.found.index(found) + 1,
+        "label": found.label,
+        "unit": unit.text if unit else None,
+        "step": found.step.value,
+        "first": first,
+        "last": last,
+        "first_valid": time_text(times[0], found.step, found.utc),
+        "last_valid": time_text(times[-1], found.step, found.utc),
+        "valid": found.valid,
+        "missing": found.missing,
+        "mean": float(values.mean()),
+        "min": float(values.min()),
+        "max": float(values.max()),
+    }
+
+
+def _as_text(report: dict[str, Any]) -> str:
+    keys = ("number", "name", "unit", "step", "first", "last", "valid", "missing", "mean")
+    rows = [["", "Series", *(key.capitalize() for key in keys[2:])]]
+    for series in report["series"]:
+        shown = {**series, "unit": series["unit"] or "not given", "mean": number_text(series["mean"], 6)}
+        rows.append([f"{shown[key]:,}" if isinstance(shown[key], int) else shown[key] for key in keys])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligns = ">" + "<" * 5 + ">" * 3
+    lines = [
+        "  ".join(f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True))
+        for row in rows
+    ]
+    notes = [f"- {warning}" for warning in report["warnings"]]
+    return "\n".join([*lines, "", *notes] if notes else lines)

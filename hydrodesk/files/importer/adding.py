@@ -1,0 +1,158 @@
+"""Bring a reading's series into a project, and bring them up to date later."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from hydrodesk.core.calendar import slots
+from hydrodesk.core.problems import HydroDeskError, refusal
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.series import Series
+from hydrodesk.core.units import Kind
+from hydrodesk.files.importer.found import Found, counted, time_text
+from hydrodesk.files.importer.options import ReadOptions
+from hydrodesk.files.importer.reading import Reading, read_data
+from hydrodesk.project.document import Project
+
+
+def add_reading(project: Project, reading: Reading) -> Project:
+    """Add the chosen series and remember how they were read. Raises while a question about them is open."""
+    reading.check_answered()
+    project = _with_currency(project, reading)
+    names = project_names(project, reading)
+    project = project.with_series(*(reading.series(found, names[found.name]) for found in reading.chosen))
+    if reading.path is None:
+        return project
+    units = {found.name: unit for found in reading.chosen if (unit := reading.given_unit(found))}
+    options = reading.options.changed(series=(), unit="", units=units, names={})
+    record = {
+        "path": str(reading.path),
+        "series": names,
+        "options": options.model_dump(mode="json", exclude_defaults=True),
+    }
+    others = [
+        {**other, "series": kept}
+        for other in project.imports
+        if (kept := {key: name for key, name in other["series"].items() if name not in names.values()})
+    ]
+    return replace(project, imports=(*others, record))
+
+
+def project_names(project: Project, reading: Reading) -> dict[str, str]:
+    """The name that each chosen series will have. Only the same series of the same file is ever replaced."""
+    earlier = {
+        in_file: name
+        for record in project.imports
+        if record["path"] == str(reading.path)
+        for in_file, name in record["series"].items()
+    }
+    names: dict[str, str] = {}
+    for found in reading.chosen:
+        own = earlier.get(found.name)
+        wanted = reading.options.names.get(found.name, "").strip() or own or _label(project, reading, found)
+        taken = {name.casefold() for name in [*project.series, *names.values()] if name != own}
+        numbered = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
+        names[found.name] = next(name for name in numbered if name.casefold() not in taken)
+    return names
+
+
+def currency_warning(project: Project, reading: Reading) -> str:
+    """A sentence when chosen prices are not in the currency that the project will have."""
+    currency = _with_currency(project, reading).settings.currency
+    foreign = sorted(_currencies(reading) - {currency})
+    return (
+        f"The prices are in {', '.join(foreign)} and the project is in {currency}. They are not converted."
+        if foreign
+        else ""
+    )
+
+
+def _currencies(reading: Reading) -> set[str]:
+    return {unit.currency for found in reading.chosen if (unit := reading.unit_of(found)) and unit.currency}
+
+
+def _with_currency(project: Project, reading: Reading) -> Project:
+    """A project that holds no money yet takes the currency of its first prices."""
+    currencies = _currencies(reading)
+    has_money = project.cases or any(series.kind is Kind.PRICE for series in project.series.values())
+    return project.with_settings(currency=currencies.pop()) if len(currencies) == 1 and not has_money else project
+
+
+def _label(project: Project, reading: Reading, found: Found) -> str:
+    unit = reading.unit_of(found)
+    foreign = unit.currency if unit and unit.currency != _with_currency(project, reading).settings.currency else ""
+    return f"{found.label} ({foreign})" if foreign else found.label
+
+
+def refresh(project: Project, progress: Progress | None = None) -> tuple[Project, list[str]]:
+    """Read every imported file again as it was read before. A series that cannot be read stays as it is."""
+    progress, sentences, total = progress or Progress(), [], len(project.imports)
+    for index, record in enumerate(project.imports):
+        names = {in_file: name for in_file, name in record["series"].items() if name in project.series}
+        try:
+            reading = read_data(
+                Path(record["path"]), _saved_options(record), progress.part(index / total, (index + 1) / total)
+            )
+        except HydroDeskError as error:
+            sentences += [f"'{name}' was not refreshed. {error}" for name in names.values()]
+            continue
+        for in_file, name in names.items():
+            try:
+                series, change = _refreshed(project.series[name], reading, in_file)
+            except HydroDeskError as error:
+                sentences.append(f"'{name}' was not refreshed. {error}")
+            else:
+                project = project.with_series(series)
+                sentences.append(f"'{name}': {change}.")
+    return project, sentences
+
+
+def _saved_options(record: Mapping[str, Any]) -> ReadOptions:
+    try:
+        return ReadOptions.model_validate(record.get("options", {}))
+    except ValidationError:
+        raise refusal(Path(record["path"]).name, "its saved mapping is damaged", "Import the file again") from None
+
+
+def _refreshed(old: Series, reading: Reading, in_file: str) -> tuple[Series, str]:
+    """The file's values, with the old ones kept before and after the times that it covers."""
+    again = "Import the file again"
+    found = next((found for found in reading.found if found.name == in_file), None)
+    if found is None:
+        raise refusal(reading.title, f"it no longer has a series '{in_file}'", again)
+    if questions := reading.questions_about([found]):
+        raise refusal(reading.title, questions[0].text, again)
+    new = reading.series(found, old.name)
+    offset = int(slots(new.times[:1], old.start, old.step)[0])
+    if (new.kind, new.step) != (old.kind, old.step):
+        raise refusal(reading.title, f"it now holds {new.step.label} {new.kind.label} values", again)
+    if new.utc != old.utc or slots(new.times[:1] - 1, old.start, old.step)[0] == offset:
+        raise refusal(reading.title, "its times no longer line up with those in the project", again)
+    first = min(offset, 0)
+    before = np.full(max(len(old), offset + len(new)) - first, np.nan)
+    before[-first : len(old) - first] = old.values
+    after = before.copy()
+    after[offset - first : offset - first + len(new)] = new.values
+    merged = replace(new, start=min(old.start, new.start), values=after)
+    return merged, _change_text(before, merged, len(new))
+
+
+def _change_text(before: np.ndarray, merged: Series, in_file: int) -> str:
+    had, has = np.isfinite(before), np.isfinite(merged.values)
+    counts = {
+        "added": (has & ~had).sum(),
+        "revised": (has & had & (before != merged.values)).sum(),
+        "removed": (had & ~has).sum(),
+    }
+    changes = [f"{counted(int(number), 'value')} {verb}" for verb, number in counts.items() if number]
+    if not changes:
+        return "no change"
+    kept = "; times that the file does not cover were kept" if in_file < len(merged) else ""
+    return f"{', '.join(changes)}; it runs to {time_text(merged.times[-1], merged.step, merged.utc)}{kept}"

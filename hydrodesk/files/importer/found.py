@@ -1,0 +1,140 @@
+"""A series as the file gives it, with what was noticed and what is left open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hydrodesk.core.calendar import Step, grid
+from hydrodesk.core.problems import Problem
+from hydrodesk.core.units import UNITS, Kind, Unit
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something the file leaves open. `option` is the field of `ReadOptions` that answers it.
+
+    The reading goes on with the first of `answers`, so that there is something to show.
+    """
+
+    option: str
+    text: str
+    answers: tuple[str, ...] = ()
+
+    @property
+    def remedy(self) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        return "Answer with " + " or ".join(f"{flag} {answer}" for answer in self.answers)
+
+    def problem(self, place: str) -> Problem:
+        return Problem(place, self.text, self.remedy, field=self.option)
+
+
+@dataclass
+class Remarks:
+    """Collects the notes and questions about one table or series."""
+
+    notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def ask(self, option: str, text: str, *answers: str) -> None:
+        if all(question.option != option for question in self.questions):
+            self.questions.append(Question(option, text, answers))
+
+    def copy(self) -> Remarks:
+        return Remarks(list(self.notes), list(self.questions))
+
+
+@dataclass(frozen=True)
+class FileUnit:
+    """A unit as a file states it: `scale` times the unit `key`. `text` is how it is reported."""
+
+    key: str
+    text: str
+    scale: float = 1.0
+    currency: str = ""
+
+    @property
+    def unit(self) -> Unit:
+        return UNITS[self.key]
+
+    @property
+    def kind(self) -> Kind:
+        return self.unit.kind
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """The cells that a series came from. Rows and columns count from 0."""
+
+    sheet: int
+    rows: np.ndarray
+    value_columns: tuple[int, ...]
+    time_columns: tuple[int, ...]
+    label_columns: tuple[int, ...]
+    header_rows: tuple[int, ...]
+    transposed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """One series on a regular grid, in the file's own unit.
+
+    name: how the file calls it; unique in a reading. label: a readable name for the project.
+    quantity: what its words say that it measures, if they do. minor: an extreme or a by-product, such as a daily peak.
+    """
+
+    name: str
+    label: str
+    unit: FileUnit | None
+    quantity: Kind | None
+    minor: bool
+    step: Step
+    start: np.datetime64
+    values: np.ndarray
+    utc: bool
+    place: Place
+    remarks: Remarks
+
+    @property
+    def edges(self) -> np.ndarray:
+        return grid(self.start, self.step, len(self.values) + 1)
+
+    @property
+    def valid(self) -> int:
+        return int(np.isfinite(self.values).sum())
+
+    @property
+    def missing(self) -> int:
+        return len(self.values) - self.valid
+
+    @property
+    def span(self) -> tuple[str, str]:
+        """The first and last step, in ISO form."""
+        first, last = self.edges[[0, -2]]
+        return time_text(first, self.step, self.utc), time_text(last, self.step, self.utc)
+
+
+def time_text(time: np.datetime64, step: Step, utc: bool = False) -> str:
+    """An ISO time that is no finer than its step."""
+    text = str(time.astype("datetime64[m]"))
+    if step.minutes < Step.DAY.minutes:
+        return text + "Z" * utc
+    if step is Step.YEAR and text[5:7] == "01":
+        return text[:4]
+    return text[:7] if step in (Step.MONTH, Step.YEAR) else text[:10]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    """Quoted names for a sentence."""
+    shown = ", ".join(f"'{name}'" for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"

@@ -1,0 +1,163 @@
+"""What a file holds, which of it is chosen, and what must still be answered."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from hydrodesk.core.problems import HydroDeskError, Problem, refusal
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.series import Series
+from hydrodesk.core.units import Kind
+from hydrodesk.files.importer.extraction import find_series
+from hydrodesk.files.importer.found import FileUnit, Found, Question, listed
+from hydrodesk.files.importer.options import ALL_SERIES, ReadOptions
+from hydrodesk.files.importer.sources import Source, open_source
+from hydrodesk.files.importer.unit_words import named_unit
+
+# A file is taken to be about the first of these that it holds. None is a series whose words say nothing.
+_INTEREST = (Kind.FLOW, Kind.PRICE, Kind.WIND, None, Kind.ENERGY, Kind.POWER, Kind.DEPTH, Kind.LEVEL, Kind.OTHER)
+_USUAL_UNITS = {
+    Kind.FLOW: ("m3/s", "cfs", "l/s"),
+    Kind.PRICE: ("/MWh", "/kWh"),
+    Kind.WIND: ("m/s", "km/h", "knot"),
+    Kind.ENERGY: ("GWh", "MWh", "kWh"),
+    Kind.POWER: ("MW", "kW"),
+    Kind.DEPTH: ("mm", "in"),
+    Kind.LEVEL: ("m", "ft"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    source: Source
+    options: ReadOptions
+    found: tuple[Found, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def path(self) -> Path | None:
+        return self.source.path
+
+    @property
+    def title(self) -> str:
+        return self.source.title
+
+    def choosing(self, **values: object) -> Reading:
+        """The same reading with other `series`, `unit`, `units` or `names`. The cells are not read again."""
+        return replace(self, options=self.options.changed(**values))
+
+    @cached_property
+    def chosen(self) -> tuple[Found, ...]:
+        """The series that were asked for; failing that, the likely ones."""
+        if not self.options.series:
+            return self._likely()
+        return tuple(dict.fromkeys(found for name in self.options.series for found in self._named(name)))
+
+    def given_unit(self, found: Found) -> str:
+        """The unit that the user gave for a series, or ""."""
+        if found.name in self.options.units or not self.options.unit or found not in self.chosen:
+            return self.options.units.get(found.name, "")
+        overrides = len(self.chosen) == 1 or not found.unit or found.unit.kind is named_unit(self.options.unit).kind
+        return self.options.unit if overrides else ""
+
+    def unit_of(self, found: Found) -> FileUnit | None:
+        given = self.given_unit(found)
+        return named_unit(given, found.quantity) if given else found.unit
+
+    def questions_about(self, series: Sequence[Found]) -> list[Question]:
+        questions = list(dict.fromkeys(question for found in series for question in found.remarks.questions))
+        if unitless := [found for found in series if self.unit_of(found) is None]:
+            text = f"The file does not give the unit of {listed([found.name for found in unitless])}. What is it?"
+            questions.append(Question("unit", text, _USUAL_UNITS.get(unitless[0].quantity or Kind.FLOW, ("other",))))
+        return questions
+
+    @property
+    def questions(self) -> list[Question]:
+        """What must be answered before the chosen series can be used."""
+        questions = self.questions_about(self.chosen)
+        if not self.options.series and len(self.chosen) > 1:
+            text = f"The file holds several series: {listed([found.name for found in self.chosen])}. Which is wanted?"
+            questions.insert(0, Question("series", text, ("NAME", ALL_SERIES)))
+        return questions
+
+    def check_answered(self) -> None:
+        if questions := self.questions:
+            raise HydroDeskError(*(question.problem(self.title) for question in questions))
+
+    def notes_about(self, series: Sequence[Found]) -> list[str]:
+        """Notes on the file and on `series`. One that does not hold for all of them names those it concerns."""
+        concerned: dict[str, list[str]] = {}
+        for found in series:
+            for note in found.remarks.notes:
+                concerned.setdefault(note, []).append(found.name)
+        notes = [
+            note if len(names) == len(series) else f"{listed(names, 3)}: {note}" for note, names in concerned.items()
+        ]
+        return [*self.source.notes, *self.notes, *notes]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The open questions and the notes about the chosen series."""
+        notes = self.notes_about(self.chosen)
+        if not self.options.series and len(self.chosen) == 1 < len(self.found):
+            others = listed([found.name for found in self.found if found not in self.chosen])
+            notes.append(f"'{self.chosen[0].name}' is taken as the file's main series. It also holds {others}.")
+        return [*(str(question.problem("")) for question in self.questions), *notes]
+
+    def series(self, found: Found, name: str) -> Series:
+        """A series in the unit that its kind is held in."""
+        unit = self.unit_of(found)
+        if unit is None:
+            raise HydroDeskError(self.questions_about([found])[-1].problem(self.title))
+        values = unit.unit.to_held(found.values * unit.scale, np.diff(found.edges).astype(np.int64) / 60)
+        origin = f"{self.title}: {found.name}, in {unit.text}"
+        return Series(name, unit.kind, found.step, found.start, values, found.utc, origin)
+
+    def _likely(self) -> tuple[Found, ...]:
+        by_kind: dict[Kind | None, list[Found]] = {}
+        for found in self.found:
+            unit = named_unit(self.options.units[found.name]) if found.name in self.options.units else found.unit
+            by_kind.setdefault(unit.kind if unit else found.quantity, []).append(found)
+        given = (named_unit(self.options.unit).kind, None) if self.options.unit else ()
+        likely = next(by_kind[kind] for kind in (*given, *_INTEREST) if kind in by_kind)
+        return tuple([found for found in likely if not found.minor] or likely)
+
+    def _named(self, name: str) -> list[Found]:
+        wanted = name.strip().casefold()
+        for matches in (
+            [found for found in self.found if found.name == name],
+            [found for found in self.found if wanted in (found.name.casefold(), found.label.casefold())],
+            [found for number, found in enumerate(self.found, start=1) if wanted == str(number)],
+            [found for found in self.found if wanted in f"{found.name} {found.label}".casefold()],
+        ):
+            if len(matches) == 1 and (wanted != ALL_SERIES or matches[0].name == name):
+                return matches
+        if wanted == ALL_SERIES:
+            return list(self.found)
+        names = listed([found.name for found in matches or self.found], 30)
+        found_text = f"'{name}' fits several series" if matches else f"it has no series '{name}'"
+        raise HydroDeskError(Problem(self.title, found_text, f"Give --series one of {names}", field="series"))
+
+
+def read_data(path: Path, options: ReadOptions | None = None, progress: Progress | None = None) -> Reading:
+    """Read what can be read from a data file. What the file leaves open is listed, not raised."""
+    options, progress = options or ReadOptions(), progress or Progress()
+    return read_source(open_source(Path(path), options, progress.part(0, 0.7)), options, progress.part(0.7, 1))
+
+
+def read_source(source: Source, options: ReadOptions, progress: Progress) -> Reading:
+    """Find the series in cells that are already loaded."""
+    for unit in filter(None, [options.unit, *options.units.values()]):
+        named_unit(unit)
+    found, notes = find_series(source, options, progress)
+    if not found:
+        remedy = "It needs dates, or years with months, weeks or days, beside numbers. If it has them, name their column with --time-column"
+        raise refusal(
+            source.title, " ".join(["no series of values over time was found.", *source.notes, *notes]), remedy
+        )
+    return Reading(source, options, tuple(found), tuple(notes))
