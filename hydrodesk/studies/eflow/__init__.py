@@ -1,0 +1,30 @@
+"""E-flow Portfolio: contract and spot sales against harm to the river (Yin, Yang and Liu, 2013)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from hydrodesk.core.calendar import Step
+from hydrodesk.core.series import Series
+from hydrodesk.core.study import Study
+from hydrodesk.core.units import Kind
+from hydrodesk.studies.eflow.inputs import SCHEDULE_SERIES, EflowInputs
+
+
+def _suggest(inputs: EflowInputs, series: Mapping[str, Series]) -> EflowInputs | None:
+    """Records alone do not set the study up: it also needs a reservoir."""
+    daily = [name for name, s in series.items() if s.kind is Kind.FLOW and s.step.minutes <= Step.DAY.minutes]
+    return inputs.changed(inflow=daily[0]) if daily and inputs.reservoir and not inputs.inflow else None
+
+
+STUDY = Study(
+    key="eflow",
+    title="E-flow Portfolio",
+    question="How much should be sold by contract and how much day-ahead, for an accepted change to the river's flow?",
+    needs="It needs a daily inflow record, a reservoir with its plant (defined under Project data), and prices.",
+    example="wangkuai",
+    inputs=EflowInputs,
+    solver="hydrodesk.studies.eflow.solver",
+    suggest=_suggest,
+    offers={SCHEDULE_SERIES: Kind.FLOW},
+)

@@ -1,0 +1,178 @@
+"""What the analyst enters in the E-flow Portfolio tab."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from hydrodesk.core.inputs import Inputs, declare
+from hydrodesk.core.units import FLOW, MONEY, Kind
+
+Strategy = Literal["none", "minimum", "pulses", "schedule", "share"]
+STRATEGIES: dict[str, str] = {
+    "none": "No e-flow",
+    "minimum": "Minimum flows",
+    "pulses": "With pulses",
+    "schedule": "Typed schedule",
+    "share": "Share of inflow",
+}
+SCHEDULE_SERIES = "E-flow schedule"
+PRICE, REVENUE = f"{MONEY}/MWh", f"M{MONEY}"
+
+_RIVER, _GOAL, _MARKET, _RULES, _TODAY = "River and plant", "Goal", "Market", "E-flow strategies", "Today's portfolio"
+_HARM, _SAMPLES, _SEARCH = "Measuring alteration", "Samples", "Search"
+_MONTHLY = "One value, or twelve from January."
+_STATISTICS, _TYPED_TODAY = {"price_source": ["monthly"]}, {"compare_today": [True]}
+_MOST_PRICE = 1e9
+
+
+# fmt: off
+class EflowInputs(Inputs):
+    inflow: str = declare(
+        "", "Natural inflow", "A daily record of the flow into the reservoir. Twenty years or more are best.",
+        series=[Kind.FLOW], group=_RIVER)
+    reservoir: str = declare(
+        "", "Reservoir", "One of the reservoirs and plants defined under Project data.", reservoir=True, group=_RIVER)
+
+    goal: Literal["revenue", "alteration"] = declare(
+        "revenue", "Find", "Best revenue under a limit on alteration, or least alteration at a planned revenue.",
+        choices={"revenue": "Best revenue", "alteration": "Least alteration"}, group=_GOAL)
+    alteration_limit: float = declare(
+        0.67, "Alteration limit", "0 is the natural river. Below 0.33 is low, up to 0.67 moderate, and above it high.",
+        ge=0, le=2, when={"goal": ["revenue"]}, group=_GOAL)
+    planned_revenue: float | None = declare(
+        None, "Planned revenue", "The mean yearly revenue that the portfolio must earn, in millions.",
+        unit=REVENUE, ge=0, le=1e12, when={"goal": ["alteration"]}, group=_GOAL)
+
+    contract_prices: tuple[float, ...] = declare(
+        (), "Contract price", f"The price of energy sold by contract. {_MONTHLY}",
+        unit=PRICE, ge=0, le=_MOST_PRICE, blank="each month's mean spot price", group=_MARKET)
+    contract_cap_pct: float = declare(
+        100.0, "Contract cap", "The most that may be sold by contract in any month, as a share of full output. "
+        "Lower it to stop the search from selling energy that has to be bought back.",
+        unit="%", ge=0, le=100, group=_MARKET)
+    price_source: Literal["monthly", "series"] = declare(
+        "monthly", "Spot prices from", "Day-ahead prices are drawn from monthly statistics, or from a record's years.",
+        choices={"monthly": "Monthly statistics", "series": "A price series"}, group=_MARKET)
+    price_series: str = declare(
+        "", "Price series", "A record of day-ahead prices that covers every calendar month.",
+        series=[Kind.PRICE], when={"price_source": ["series"]}, group=_MARKET)
+    price_means: tuple[float, ...] = declare(
+        (50.0,), "Mean spot price", f"The mean day-ahead price. {_MONTHLY}",
+        unit=PRICE, ge=-_MOST_PRICE, le=_MOST_PRICE, when=_STATISTICS, group=_MARKET)
+    price_deviations: tuple[float, ...] = declare(
+        (10.0,), "Standard deviation", f"How much the day-ahead price varies from day to day. {_MONTHLY}",
+        unit=PRICE, ge=0, le=_MOST_PRICE, when=_STATISTICS, group=_MARKET)
+    price_floor: float | None = declare(
+        None, "Lowest spot price", "A price drawn below this is raised to it.",
+        unit=PRICE, ge=-_MOST_PRICE, le=_MOST_PRICE, blank="no limit", when=_STATISTICS, group=_MARKET, advanced=True)
+    price_ceiling: float | None = declare(
+        None, "Highest spot price", "A price drawn above this is lowered to it.",
+        unit=PRICE, ge=-_MOST_PRICE, le=_MOST_PRICE, blank="no limit", when=_STATISTICS, group=_MARKET, advanced=True)
+    sell_overflow: bool = declare(
+        True, "Sell overflow", "Water that a full reservoir cannot hold goes through any idle turbines and is sold, "
+        "even if it was not bid.", group=_MARKET, advanced=True)
+
+    use_none: bool = declare(True, "No e-flow", "Compare running the plant with no duty to the river.", group=_RULES)
+    use_minimum: bool = declare(
+        True, "Minimum flows", "Compare keeping a share of the mean flow in each season (Tennant).", group=_RULES)
+    use_pulses: bool = declare(
+        True, "With pulses", "Compare keeping the minimum flows and also passing some floods through.", group=_RULES)
+    use_schedule: bool = declare(
+        False, "Typed schedule", "Compare keeping monthly flows that you type, such as a licence's.", group=_RULES)
+    schedule_m3s: tuple[float, ...] = declare(
+        (), "Monthly flows", f"The least flow to release. {_MONTHLY}",
+        unit=FLOW, ge=0, le=1e7, when={"use_schedule": [True]}, group=_RULES)
+    use_share: bool = declare(
+        False, "Share of inflow", "Compare releasing at least a share of each day's inflow.", group=_RULES)
+    inflow_share_pct: float = declare(
+        30.0, "Share released", "The least release, as a share of the day's inflow.",
+        unit="%", ge=0, le=100, when={"use_share": [True]}, group=_RULES)
+    offered_schedule: Literal["recommended", "shown", "none", "minimum", "pulses", "schedule", "share"] = declare(
+        "recommended", "Schedule for other tabs",
+        f"The strategy whose monthly minimum flows other tabs can choose as '{SCHEDULE_SERIES}'.",
+        choices={"recommended": "The recommended strategy", "shown": "That of the point shown", **STRATEGIES},
+        group=_RULES)
+    dry_flow_pct: float = declare(
+        10.0, "Dry-season minimum", "The minimum flow in the dry season, as a share of the mean flow.",
+        unit="%", ge=0, le=200, group=_RULES, advanced=True)
+    wet_flow_pct: float = declare(
+        30.0, "Wet-season minimum", "The minimum flow in the wet season, as a share of the mean flow.",
+        unit="%", ge=0, le=200, group=_RULES, advanced=True)
+    wet_months: tuple[int, ...] = declare(
+        (), "Wet months", "The months of the wet season, by number: 5; 6; 7; 8; 9; 10 is May to October.",
+        ge=1, le=12, blank="the wettest six in a row", group=_RULES, advanced=True)
+    pulses_per_season: int = declare(
+        3, "Pulses a season", "The most high-flow events that are passed through in each wet or dry season.",
+        ge=0, le=100, group=_RULES, advanced=True)
+
+    compare_today: bool = declare(
+        False, "Compare today's", "Score the portfolio that you hold now, and show where it lies.", group=_TODAY)
+    today_strategy: Strategy = declare(
+        "minimum", "Today's strategy", "The e-flow rule that you follow now.",
+        choices=STRATEGIES, when=_TYPED_TODAY, group=_TODAY)
+    today_contracts_mwh: tuple[float, ...] = declare(
+        (), "Today's contracts", f"The energy sold by contract in each month. {_MONTHLY}",
+        unit="MWh", ge=0, le=1e9, when=_TYPED_TODAY, group=_TODAY)
+    today_bidding_pct: tuple[float, ...] = declare(
+        (), "Today's bidding factors", "The share of the available energy, stored water included and the contract "
+        f"taken off, that is bid on a day at the mean price. {_MONTHLY}",
+        unit="%", ge=0, le=1e4, when=_TYPED_TODAY, group=_TODAY)
+
+    statistic: Literal["mean", "median"] = declare(
+        "mean", "Indicators by", "How monthly flows, pulse durations and rates of change are summed up in each year. "
+        "Medians take about three times as long.",
+        choices={"mean": "Means", "median": "Medians"}, group=_HARM, advanced=True)
+    range_low_pct: float = declare(
+        25.0, "Target range from", "The percentile of an indicator's natural years at which its target range starts.",
+        unit="%", ge=0, le=100, group=_HARM, advanced=True)
+    range_high_pct: float = declare(
+        75.0, "Target range to", "The percentile at which the target range ends.",
+        unit="%", ge=0, le=100, group=_HARM, advanced=True)
+    low_pulse_m3s: float | None = declare(
+        None, "Low pulse threshold", "A flow at or below this is in a low pulse.",
+        unit=FLOW, ge=0, le=1e7, blank="the natural 25th percentile", group=_HARM, advanced=True)
+    high_pulse_m3s: float | None = declare(
+        None, "High pulse threshold", "A flow at or above this is in a high pulse, which 'With pulses' passes through.",
+        unit=FLOW, ge=0, le=1e7, blank="the natural 75th percentile", group=_HARM, advanced=True)
+
+    inflow_sampling: Literal["synthetic", "resampled", "record"] = declare(
+        "synthetic", "Inflow samples", "New flows with the record's statistics, the record's years drawn at random, "
+        "or the record as it is, so that only prices vary.",
+        choices={"synthetic": "Synthetic flows", "resampled": "Years drawn at random", "record": "The record itself"},
+        group=_SAMPLES, advanced=True)
+    sample_years: int | None = declare(
+        None, "Years in a sample", "Alteration counts years, so short samples give a coarse measure.",
+        ge=5, le=100, blank="as the record, from 15 to 30", when={"inflow_sampling": ["synthetic", "resampled"]},
+        group=_SAMPLES, advanced=True)
+    search_samples: int = declare(
+        8, "Samples in the search", "Every candidate of a generation is scored on the same samples, this many.",
+        ge=1, le=64, group=_SAMPLES, advanced=True)
+    fresh_samples: int = declare(
+        100, "Fresh samples", "Every figure shown comes from this many samples that the search never saw.",
+        ge=2, le=500, group=_SAMPLES, advanced=True)
+    bad_year_pct: float = declare(
+        10.0, "Bad years", "Revenue in a bad year (CVaR) is the mean of this share of the years, the worst.",
+        unit="%", gt=0, le=100, group=_SAMPLES, advanced=True)
+    initial_storage_pct: float = declare(
+        50.0, "Starting storage", "How full the live storage is before the warm-up.",
+        unit="%", ge=0, le=100, group=_SAMPLES, advanced=True)
+    warm_up_years: int = declare(
+        3, "Warm-up years", "Years run first and not counted, so that the starting storage is no gift or burden.",
+        ge=0, le=20, group=_SAMPLES, advanced=True)
+
+    frontier_evaluations: int = declare(
+        40_000, "Frontier candidates", "Portfolios tried for each strategy's frontier; 0 seeks only the goal.",
+        ge=0, le=10_000_000, group=_SEARCH, advanced=True)
+    population: int = declare(
+        128, "Population", "Portfolios in each generation of the genetic algorithm that seeks the goal.",
+        ge=8, le=5000, group=_SEARCH, advanced=True)
+    generations: int = declare(
+        150, "Generations", "Generations of the genetic algorithm, for each strategy.",
+        ge=1, le=100_000, group=_SEARCH, advanced=True)
+    seed: int = declare(1, "Seed", "The same seed gives the same result.", ge=0, group=_SEARCH, advanced=True)
+    # fmt: on
+
+    @property
+    def strategies(self) -> list[str]:
+        """The strategies to compare."""
+        return [key for key in STRATEGIES if getattr(self, f"use_{key}")]
