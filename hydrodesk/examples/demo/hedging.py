@@ -1,0 +1,21 @@
+"""The demo's Financial Hedging tab: a snow contract on the generation that Water Values replays."""
+
+from __future__ import annotations
+
+from hydrodesk.examples.demo.utility import PRICE, SNOW
+from hydrodesk.project.document import Project
+from hydrodesk.studies.hedging.inputs import Reading
+
+
+def add(project: Project) -> Project:
+    return project.with_inputs(
+        "hedging",
+        generation="Water Values: Replayed generation",
+        price=PRICE,
+        readings=[Reading(series=SNOW, first_month=month, last_month=month) for month in (2, 4)],
+        demand_gwh=500,
+        retail_rate=75,
+        cost_pct=92,
+        fit_price_link=True,
+        effort=30_000,
+    )
