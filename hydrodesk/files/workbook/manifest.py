@@ -1,0 +1,124 @@
+"""What a workbook held when it was exported, and under which words. Every name here is part of the saved format.
+
+The reader looks for these words and not for today's declarations. So a release may reword a label or add an input, and
+still tell an input that the workbook never had from one that was deleted.
+"""
+
+from __future__ import annotations
+
+import json
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from hydrodesk.core.calendar import Step
+from hydrodesk.core.problems import HydroDeskError, refusal
+from hydrodesk.core.units import Kind
+
+FORMAT_VERSION = 1
+MANIFEST_SHEET = "HydroDesk format"
+RESULTS_SHEET = "HydroDesk results"
+_MOST_BYTES = 64 * 2**20
+
+# `MIGRATIONS[n]` turns the manifest of version n, as JSON values, into that of version n + 1.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+INPUT, UNIT, HELP, KEY, VALUE, CASE = "Input", "Unit", "Help", "Key", "Value", "Case"
+CASE_PREFIX = "Case: "
+ACTIVE_LABEL, ACTIVE_KEY = "Active case", "(active)"
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class SheetEntry(_Part):
+    """`title` is the text of A1, by which a renamed sheet is found."""
+
+    name: str
+    title: str
+
+
+class FieldEntry(_Part):
+    """A row of a form, or a column of a table. `choices` gives the option behind each label."""
+
+    label: str
+    unit: str = ""
+    choices: dict[str, Any] = {}
+
+
+class TableEntry(_Part):
+    """`case_heading` is empty for a table that the whole project shares."""
+
+    sheet: SheetEntry
+    columns: dict[str, FieldEntry]
+    case_heading: str = ""
+
+
+class FormEntry(_Part):
+    """`cases` gives each case's name by the words that stand for it in the workbook."""
+
+    sheet: SheetEntry
+    fields: dict[str, FieldEntry]
+    tables: dict[str, TableEntry] = {}
+    cases: dict[str, str] = {}
+    active: str = ""
+
+
+class SeriesEntry(_Part):
+    name: str
+    heading: str
+    kind: Kind
+    unit: str
+    start: str
+    length: int
+    origin: str
+    empty: bool
+
+
+class DataEntry(_Part):
+    """Series on one grid of times. A record too long for one sheet continues on the next."""
+
+    sheets: list[SheetEntry]
+    time_heading: str
+    step: Step
+    utc: bool
+    series: list[SeriesEntry]
+
+
+class Manifest(_Part):
+    settings: FormEntry
+    assets: dict[str, TableEntry]
+    studies: dict[str, FormEntry]
+    data: list[DataEntry]
+    series_order: list[str]
+    imports: list[dict[str, Any]]
+
+
+def pack_manifest(manifest: Manifest) -> bytes:
+    return zlib.compress(json.dumps(manifest.model_dump(mode="json")).encode())
+
+
+def unpack_manifest(packed: bytes, version: int, place: str) -> Manifest:
+    if version > FORMAT_VERSION:
+        raise too_new(place)
+    try:
+        inflater = zlib.decompressobj()
+        stored = json.loads(inflater.decompress(packed, _MOST_BYTES))
+        for old in range(version, FORMAT_VERSION):
+            stored = MIGRATIONS[old](stored)
+        if inflater.eof:  # Only then has the checksum been tested.
+            return Manifest.model_validate(stored)
+    except (zlib.error, ValueError, LookupError, RecursionError) as error:
+        raise damaged(place) from error
+    raise damaged(place)
+
+
+def too_new(place: str) -> HydroDeskError:
+    return refusal(place, "this workbook was made by a newer version of HydroDesk", "Update HydroDesk to open it")
+
+
+def damaged(place: str) -> HydroDeskError:
+    return refusal(place, "this workbook is damaged", "Use an earlier copy, or export the project again")
