@@ -59,13 +59,18 @@ UNITS = {
     for unit in (
         Unit("m3/s", FLOW, Kind.FLOW, 1.0),
         Unit("ft3/s", "ft³/s", Kind.FLOW, 0.028316846592),
+        Unit("kcfs", "1,000 ft³/s", Kind.FLOW, 28.316846592),
         Unit("l/s", "l/s", Kind.FLOW, 1e-3),
         Unit("ML/day", "ML/day", Kind.FLOW, 1 / 86.4),
         Unit("m3/h", "m³/h", Kind.FLOW, 1 / 3600),
         Unit("m3/day", "m³/day", Kind.FLOW, 1 / 86_400),
+        Unit("hm3/day", "hm³/day", Kind.FLOW, 1e6 / 86_400),
+        Unit("acre-ft/day", "acre-ft/day", Kind.FLOW, 1233.48183754752 / 86_400),
+        Unit("m3", "m³ a step", Kind.FLOW, 1.0, per_step=True),
         Unit("hm3", "hm³ a step", Kind.FLOW, 1e6, per_step=True),
         Unit("ML", "ML a step", Kind.FLOW, 1e3, per_step=True),
         Unit("acre-ft", "acre-ft a step", Kind.FLOW, 1233.48183754752, per_step=True),
+        Unit("thousand acre-ft", "1,000 acre-ft a step", Kind.FLOW, 1_233_481.83754752, per_step=True),
         Unit("m/s", "m/s", Kind.WIND, 1.0),
         Unit("km/h", "km/h", Kind.WIND, 1 / 3.6),
         Unit("knot", "knots", Kind.WIND, 1852 / 3600),
@@ -85,6 +90,8 @@ UNITS = {
         Unit("in", "inches", Kind.DEPTH, 25.4),
         Unit("m", "m", Kind.LEVEL, 1.0),
         Unit("ft", "ft", Kind.LEVEL, 0.3048),
+        Unit("cm level", "cm", Kind.LEVEL, 0.01),
+        Unit("mm level", "mm", Kind.LEVEL, 0.001),
         Unit("other", "other (kept as it is)", Kind.OTHER, 1.0),
     )
 }
