@@ -57,7 +57,7 @@ class Copula:
             case "clayton":
                 return math.prod(self._signs) * theta / (theta + 2)
             case "gumbel":
-                return math.prod(self._signs) * (1 - 1 / theta)
+                return math.prod(self._signs) * (1 - 1 / theta) + 0.0
             case "frank" if abs(theta) < 1e-2:
                 return theta / 9
             case "frank":

@@ -89,16 +89,21 @@ def _gradients(model: Joint) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def redraw(model: Joint, covariance: np.ndarray, count: int, rng: np.random.Generator) -> list[Joint]:
-    """Models with parameters drawn from a normal law about this one's. A draw outside the domain is made again."""
-    low, high = model.domain
+    """Models with parameters drawn from a normal law about this one's, inside their domains.
+
+    The margins are drawn first and the copula given them, so that the copula's limits do not skew the margins.
+    """
+    centre, (low, high) = model.parameters, model.domain
     errors = np.sqrt(np.diag(covariance))
     scale = np.where(errors > 0, errors, 1)
-    sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    root = (axes * np.sqrt(np.maximum(sizes, 0))) @ axes.T * errors
-    draws, outside = np.tile(model.parameters, (count, 1)), np.ones(count, dtype=bool)
-    for _ in range(_MOST_ROUNDS):
-        draws[outside] = model.parameters + rng.standard_normal((outside.sum(), len(errors))) @ root
-        outside = ((draws < low) | (draws > high)).any(axis=1)
-        if not outside.any():
-            break
-    return [model.with_parameters(row) for row in np.clip(draws, low, high)]
+    root = np.linalg.cholesky(covariance / np.outer(scale, scale) + 1e-9 * np.eye(len(scale))).T * errors
+    noise = np.zeros((count, len(centre)))
+    for block in _MARGINS, _COPULA:
+        pending = np.arange(count)
+        for _ in range(_MOST_ROUNDS):
+            noise[pending, block] = rng.standard_normal(noise[pending, block].shape)
+            draws = centre + noise[pending] @ root
+            pending = pending[((draws < low) | (draws > high))[:, block].any(axis=1)]
+            if not len(pending):
+                break
+    return [model.with_parameters(row) for row in np.clip(centre + noise @ root, low, high)]

@@ -361,3 +361,24 @@ class HydroWindInputs(Inputs):
         le=20_000,
     )
     seed: int = declare(1, "Seed", "Equal seeds give equal bands.", group="Results", advanced=True, ge=0)
+
+    @property
+    def hydro_is_typed(self) -> bool:
+        return self.source in _TYPED_HYDRO["source"]
+
+    @property
+    def wind_is_typed(self) -> bool:
+        return self.source in _TYPED_WIND["source"]
+
+    @property
+    def level(self) -> float:
+        return self.risk_level_pct / 100
+
+    @property
+    def hydro_field(self) -> str:
+        """Where a fault in the hydro record is mended."""
+        return "annual_values" if self.hydro_is_typed else "hydro_series"
+
+    @property
+    def wind_field(self) -> str:
+        return "annual_values" if self.wind_is_typed else "sites"

@@ -1,0 +1,128 @@
+"""From a record of speed, flow, power or energy to the energy of each complete year and its months."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodesk.core.calendar import Step, grid, slots, step_start, water_years_of
+from hydrodesk.core.series import Series
+from hydrodesk.core.units import Kind
+from hydrodesk.studies.hydro_wind.inputs import HydroWindInputs, Site
+
+MW_PER_M3S_M = 9.81e-3  # ρg, for water.
+HOURS_A_YEAR = Step.YEAR.minutes / 60
+_LEAST_SPAN = 0.995  # A record may start or end a day or so inside a year, but a missing season is never invented.
+
+
+@dataclass(frozen=True)
+class Annual:
+    """The energy of each complete year and, where the record is monthly or finer, of its twelve months.
+
+    `filled` counts the holes in those years. `left_out` lists the incomplete years. `capacity` is the energy of a year
+    at full power.
+    """
+
+    name: str
+    years: np.ndarray
+    energy: np.ndarray
+    monthly: np.ndarray | None = None
+    filled: int = 0
+    left_out: tuple[int, ...] = ()
+    capacity: float | None = None
+
+    def within(self, years: np.ndarray) -> Annual:
+        kept = np.isin(self.years, years)
+        monthly = None if self.monthly is None else self.monthly[kept]
+        return replace(self, years=self.years[kept], energy=self.energy[kept], monthly=monthly)
+
+    def scaled(self, factor: float) -> Annual:
+        monthly = None if self.monthly is None else self.monthly * factor
+        return replace(self, energy=self.energy * factor, monthly=monthly, capacity=(self.capacity or 0) * factor)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the years are all alike, or differ by no more than their leap days do."""
+        ends_in_leap_year = (self.years % 4 == 0) & ((self.years % 100 != 0) | (self.years % 400 == 0))
+        follows_leap_year = (self.years % 4 == 1) & ((self.years % 100 != 1) | (self.years % 400 == 1))
+        rates = self.energy / (365 + np.array([0 * self.years, ends_in_leap_year, follows_leap_year]))
+        return bool((rates.std(axis=1) <= 1e-7 * rates.mean()).any())
+
+
+def combined(sites: list[Annual]) -> Annual:
+    """The sum of the sites, over the years that all of them have."""
+    years, counts = np.unique(np.concatenate([site.years for site in sites]), return_counts=True)
+    parts = [site.within(years[counts == len(sites)]) for site in sites]
+    months = [part.monthly for part in parts if part.monthly is not None]
+    capacities = [site.capacity for site in sites if site.capacity]
+    return Annual(
+        "Wind",
+        parts[0].years,
+        np.sum([part.energy for part in parts], axis=0),
+        np.sum(months, axis=0) if len(months) == len(sites) else None,
+        capacity=sum(capacities) if len(capacities) == len(sites) else None,
+    )
+
+
+def power_curve(inputs: HydroWindInputs) -> np.ndarray:
+    """Rising speeds in m/s, and their powers in kW."""
+    return np.array(sorted((point.wind_ms, point.power_kw) for point in inputs.power_curve)).T
+
+
+def hub_factor(site: Site, inputs: HydroWindInputs) -> float:
+    return (inputs.hub_height_m / site.measured_height_m) ** inputs.shear_exponent
+
+
+def site_energy_gwh(site: Site, series: Series, inputs: HydroWindInputs, year_start: int) -> Annual:
+    capacity_mw = site.capacity_mw
+    if series.kind is Kind.WIND:
+        speeds_ms, powers_kw = power_curve(inputs)
+        capacity_mw = capacity_mw or powers_kw.max() / 1000
+        output = np.interp(series.values * hub_factor(site, inputs), speeds_ms, powers_kw / powers_kw.max(), 0, 0)
+        power_mw = np.where(series.values >= 0, capacity_mw * output, np.nan)  # A speed below zero is a code for a gap.
+    else:
+        power_mw = metered_power_mw(series)
+    annual = annual_energy_gwh(series, power_mw, year_start, inputs.wind_cover_pct / 100)
+    return replace(annual, capacity=(capacity_mw or 0) * HOURS_A_YEAR / 1000)
+
+
+def metered_power_mw(series: Series) -> np.ndarray:
+    return series.values * 1000 / series.hours if series.kind is Kind.ENERGY else series.values
+
+
+def fill_nearest(values: np.ndarray) -> np.ndarray:
+    """Each hole takes the nearest value, or the earlier of two that are as near. With no values at all, zeros."""
+    known, holes = np.flatnonzero(~np.isnan(values)), np.flatnonzero(np.isnan(values))
+    if not len(known):
+        return np.zeros(len(values))
+    filled = values.copy()
+    filled[holes] = values[known[np.searchsorted((known[:-1] + known[1:]) / 2, holes)]]
+    return filled
+
+
+def annual_energy_gwh(series: Series, power_mw: np.ndarray, year_start: int, least_cover: float) -> Annual:
+    """Sum the power at each step of `series` by water year. A year needs real values for `least_cover` of its time."""
+    edges = series.edges
+    start = step_start(series.start, Step.YEAR, year_start)
+    months = grid(start, Step.MONTH, 12 * (int(slots(edges[-1:] - 1, start, Step.YEAR)[0]) + 1) + 1)
+    step_hours, month_hours = ((times - start).astype(np.int64) / 60 for times in (edges, months))
+
+    def by_month(rates: np.ndarray) -> np.ndarray:
+        running = np.concatenate([[0], np.cumsum(rates * np.diff(step_hours))])
+        return np.diff(np.interp(month_hours, step_hours, running)).reshape(-1, 12)
+
+    known = ~np.isnan(power_mw)
+    length, spanned = np.diff(month_hours).reshape(-1, 12), by_month(np.ones(len(known)))
+    cover = by_month(known).sum(axis=1) / length.sum(axis=1)
+    complete = (cover >= least_cover - 1e-9) & (spanned.sum(axis=1) >= _LEAST_SPAN * length.sum(axis=1))
+    monthly = (by_month(fill_nearest(power_mw)) / 1000)[complete] * length[complete] / spanned[complete]
+    years = water_years_of(months[:-1:12], year_start)
+    return Annual(
+        series.name,
+        years[complete],
+        monthly.sum(axis=1),
+        None if series.step is Step.YEAR else monthly,
+        int(complete[slots(edges[:-1][~known], start, Step.YEAR)].sum()),
+        tuple(years[~complete].tolist()),
+    )

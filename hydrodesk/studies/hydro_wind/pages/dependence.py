@@ -1,0 +1,135 @@
+"""The copulas: how wet and windy years go together, and how much the choice among them matters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special, stats
+
+from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.result import Column, Table
+from hydrodesk.probability.copulas import Copula, CopulaFit
+from hydrodesk.probability.points import Lattice
+from hydrodesk.studies.hydro_wind.inputs import COPULA_LABELS
+from hydrodesk.studies.hydro_wind.pages import GREY, MARK_COLOUR, Page, period_table
+from hydrodesk.studies.hydro_wind.pages.curve import Outcome
+from hydrodesk.studies.hydro_wind.periods import PeriodModel
+from hydrodesk.studies.hydro_wind.risk import CURVE_POINTS, Curve, risk_curve
+from hydrodesk.studies.hydro_wind.wording import list_text
+
+SECTION = "Dependence"
+_SHORT_YEARS = 30
+_CLOSE_AIC = 2.0  # Models within 2 of the best have about as much support (Burnham and Anderson).
+
+
+def page(outcomes: list[Outcome], level: float, progress: Progress) -> Page:
+    models = [outcome.model for outcome in outcomes]
+    tables = [_chosen_table(models), Table.stack([_simulated_table(model) for model in models])]
+    layers = [Layer("points", "copula_draws", "hydro", "wind", label="Simulated", colour=GREY)]
+    warnings = []
+    if models[0].pairs:
+        points, rankings = Lattice(CURVE_POINTS // 8), []
+        for done, outcome in enumerate(outcomes):
+            progress.update(done / len(outcomes), "Comparing copulas")
+            curves = {
+                fit: risk_curve(replace(outcome.model.joint, copula=fit.copula), level, points)
+                if fit.copula != outcome.model.copula
+                else outcome.curve
+                for fit in outcome.model.copulas
+            }
+            rankings.append(_ranking(outcome.model, curves))
+            warnings += _doubts(outcome.model, curves)
+        tables += [Table.stack(rankings), Table.stack([_observed_table(model) for model in models])]
+        layers.append(Layer("points", "copula_years", "hydro", "wind", label="Observed years", colour=MARK_COLOUR))
+    elif not models[0].hydro.record and (short := [m for m in models if m.years < _SHORT_YEARS]):
+        places = list_text(f"'{model.name}' ({model.years} years)" for model in short)
+        warnings.append(f"The record behind {places} is too short to tell copula families apart. Try others too.")
+    axes = Axis("Hydro: dry to wet", "percentile"), Axis("Wind: calm to windy", "percentile")
+    note = "Points gathered at the lower left are years that are both dry and calm: there wind is no help."
+    chart = Chart("copula", "How hydro and wind go together", *axes, tuple(layers), SECTION, "period", note=note)
+    return Page(tables, [chart], warnings)
+
+
+def _copula_columns(copulas: list[Copula]) -> tuple[Column, ...]:
+    return (
+        Column("copula", "Copula", [copula.name for copula in copulas], names=COPULA_LABELS),
+        Column("dependence", "ρ or θ", [copula.parameters[0] for copula in copulas], decimals=4),
+        Column("nu", "ν", [(*copula.parameters, np.nan)[1] for copula in copulas], decimals=2),
+        Column("tau", "Kendall's τ", [copula.tau for copula in copulas], decimals=3),
+    )
+
+
+def _chosen_table(models: list[PeriodModel]) -> Table:
+    columns = [
+        Column("period", "Period", [model.name for model in models]),
+        Column("years", "Years", [model.years for model in models]),
+        *_copula_columns([model.copula for model in models]),
+    ]
+    if tests := [stats.kendalltau(*(record.energy for record in model.pairs)) for model in models if model.pairs]:
+        columns += [
+            Column("observed_tau", "Observed τ", [test.statistic for test in tests], decimals=3),
+            Column("p_value", "p-value", [test.pvalue for test in tests], decimals=3),
+        ]
+    note = "Kendall's τ runs from -1 (dry years are windy) through 0 (no link) to 1 (dry years are calm)."
+    return Table("dependence", "Copula used", tuple(columns), SECTION, note)
+
+
+def _ranking(model: PeriodModel, curves: dict[CopulaFit, Curve]) -> Table:
+    name, *parameters = _copula_columns([fit.copula for fit in curves])
+    return period_table(
+        "copulas",
+        "Copulas, best first",
+        model.name,
+        name,
+        Column("used", "Used", [fit.copula == model.copula for fit in curves]),
+        Column("log_likelihood", "Log-likelihood", [fit.log_likelihood for fit in curves], decimals=2),
+        Column("aic", "AIC", [fit.aic for fit in curves], decimals=2),
+        Column("best_share_pct", "Best share", [curve.best_pct for curve in curves.values()], "%"),
+        Column("gain", "Gain", [curve.gain.max() for curve in curves.values()], model.hydro.unit),
+        *parameters,
+        section=SECTION,
+        note="A lower AIC is better, and a difference under 2 means little. Each row has the answer it would give.",
+    )
+
+
+def _doubts(model: PeriodModel, curves: dict[CopulaFit, Curve]) -> list[str]:
+    best = min(curves, key=lambda fit: fit.aic)
+    close = [fit for fit in curves if fit.aic - best.aic < _CLOSE_AIC]
+    doubts = []
+    # The t copula holds the normal as its limit, so those two are close on a record of any length.
+    if len({fit.copula.name for fit in close} - {"t"}) > 1 or model.years < _SHORT_YEARS:
+        shares = sorted(curves[fit].best_pct for fit in close)
+        span = f"{shares[0]} to {shares[-1]}" if shares[0] < shares[-1] else shares[0]
+        rivals = f" The top {len(close)} fit about as well, with a best share of {span} %." if close[1:] else ""
+        doubts.append(
+            f"Period '{model.name}': the record ({model.years} years) is too short to tell copula families apart."
+            f"{rivals}"
+        )
+    if all(fit.copula != model.copula for fit in close):
+        doubts.append(
+            f"Period '{model.name}': the {COPULA_LABELS[model.copula.name]} copula that you chose fits worse than "
+            f"{COPULA_LABELS[best.copula.name]}, which gives a best share of {curves[best].best_pct} %."
+        )
+    return doubts
+
+
+def _percentile_table(key: str, title: str, period: str, hydro: np.ndarray, wind: np.ndarray) -> Table:
+    columns = (
+        Column("hydro", "Hydro", 100 * special.ndtr(hydro), "percentile"),
+        Column("wind", "Wind", 100 * special.ndtr(wind), "percentile"),
+    )
+    return period_table(key, title, period, *columns)
+
+
+def _simulated_table(model: PeriodModel) -> Table:
+    # A random few of many points: a small lattice would show its own pattern.
+    picked = np.random.default_rng(0).choice(2**14, 600, replace=False)
+    hydro, wind = model.copula.sample(Lattice(2**14))
+    return _percentile_table("copula_draws", "Simulated years", model.name, hydro[picked], wind[picked])
+
+
+def _observed_table(model: PeriodModel) -> Table:
+    hydro, wind = (side.margin.score(side.record.energy) for side in model.sides if side.record)
+    return _percentile_table("copula_years", "Observed years", model.name, hydro, wind)

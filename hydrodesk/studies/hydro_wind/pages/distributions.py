@@ -1,0 +1,117 @@
+"""The margins: their densities, how well they fit, and their ranking."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.result import Column, Table
+from hydrodesk.studies.hydro_wind.inputs import MARGIN_LABELS
+from hydrodesk.studies.hydro_wind.pages import GREY, HYDRO_COLOUR, WIND_COLOUR, Page, period_table
+from hydrodesk.studies.hydro_wind.periods import PeriodModel, Side
+
+SECTION = "Distributions"
+
+
+def page(models: list[PeriodModel]) -> Page:
+    tables, densities, quantiles = [_ranking(models)], [], []
+    for index, colour in enumerate((HYDRO_COLOUR, WIND_COLOUR)):
+        sides = {model.name: model.sides[index] for model in models}
+        first = models[0].sides[index]
+        tables.append(Table.stack([_density_table(*named) for named in sides.items()]))
+        densities.append(_density_chart(first))
+        if first.record:
+            observed = [(name, side, np.sort(side.record.energy)) for name, side in sides.items() if side.record]
+            tables += [Table.stack([build(*each) for each in observed]) for build in (_histogram, _quantile_table)]
+            quantiles.append(_quantile_chart(first, colour))
+    return Page(tables, [*densities, *quantiles])
+
+
+def _key(side: Side, part: str) -> str:
+    return f"{side.label.lower()}_{part}"
+
+
+def _quantity(side: Side) -> str:
+    return "capacity factor" if side.unit == "%" else "annual energy"
+
+
+def _ranking(models: list[PeriodModel]) -> Table:
+    rows = [
+        (model.name, side.label, fit.family, fit == side.margin, fit.mu, fit.sigma, fit.mean, fit.deviation, ll)
+        for model in models
+        for side in model.sides
+        for fit, ll in side.ranking or ((side.margin, np.nan),)
+    ]
+    period, source, family, used, mu, sigma, mean, deviation, likelihood = zip(*rows, strict=True)
+    columns = (
+        Column("period", "Period", period),
+        Column("source", "Source", source),
+        Column("distribution", "Distribution", family, names=MARGIN_LABELS),
+        Column("used", "Used", used),
+        Column("mu", "μ", mu),
+        Column("sigma", "σ", sigma),
+        Column("mean", "Mean", mean),
+        Column("deviation", "Standard deviation", deviation),
+        Column("unit", "Unit", [models[0].wind.unit if label == "Wind" else models[0].hydro.unit for label in source]),
+    )
+    note = "μ and σ are the mean and standard deviation: of the logarithm if lognormal, otherwise of the value."
+    if not models[0].hydro.ranking:
+        return Table("margins", "Distributions", columns, SECTION, note)
+    aic = 4 - 2 * np.array(likelihood)
+    scores = Column("log_likelihood", "Log-likelihood", likelihood, decimals=2), Column("aic", "AIC", aic, decimals=2)
+    return Table("margins", "Distributions, best first", (*columns, *scores), SECTION, note)
+
+
+def _density_table(period: str, side: Side) -> Table:
+    energy = np.linspace(*side.margin.value([-3.5, 3.5]), 120)
+    fits = [fit for fit, _ in side.ranking] or [side.margin]
+    parts = []
+    for fit in fits:
+        inside = energy if fit.family == "normal" else energy[energy > 0]
+        columns = (
+            Column("distribution", "Distribution", [MARGIN_LABELS[fit.family]] * len(inside)),
+            Column("energy", _quantity(side).capitalize(), inside, side.unit),
+            Column("density", "Density", np.exp(fit.log_density(inside)), f"per {side.unit}"),
+        )
+        parts.append(period_table(_key(side, "density"), f"{side.label} densities", period, *columns))
+    return Table.stack(parts)
+
+
+def _histogram(period: str, side: Side, observed: np.ndarray) -> Table:
+    density, edges = np.histogram(observed, "sturges", density=True)
+    columns = (
+        Column("energy", _quantity(side).capitalize(), np.repeat(edges, 2), side.unit),
+        Column("density", "Density", np.pad(np.repeat(density, 2), 1), f"per {side.unit}"),
+    )
+    return period_table(_key(side, "histogram"), f"{side.label} histogram", period, *columns)
+
+
+def _quantile_table(period: str, side: Side, observed: np.ndarray) -> Table:
+    fitted = side.margin.value(special.ndtri((np.arange(len(observed)) + 0.5) / len(observed)))
+    columns = Column("fitted", "Fitted", fitted, side.unit), Column("observed", "Observed", observed, side.unit)
+    return period_table(_key(side, "qq"), f"{side.label} quantiles", period, *columns)
+
+
+def _density_chart(side: Side) -> Chart:
+    key = _key(side, "density")
+    axes = Axis(_quantity(side).capitalize(), side.unit), Axis("Density", f"per {side.unit}")
+    title = f"{side.label}: distribution of {_quantity(side)}"
+    if not side.record:
+        return Chart(key, title, *axes, (Layer("line", key, "energy", "density", by="period"),), SECTION)
+    layers = (
+        Layer("line", _key(side, "histogram"), "energy", "density", label="Observed", colour=GREY),
+        Layer("line", key, "energy", "density", by="distribution"),
+    )
+    return Chart(key, title, *axes, layers, SECTION, "period")
+
+
+def _quantile_chart(side: Side, colour: int) -> Chart:
+    key = _key(side, "qq")
+    layers = (
+        Layer("dashed", key, "fitted", "fitted", label="Perfect fit", colour=GREY),
+        Layer("points", key, "fitted", "observed", label="Years", colour=colour),
+    )
+    axes = Axis("Fitted quantile", side.unit), Axis("Observed", side.unit)
+    note = "Points near the line show a good fit. The lowest matter most."
+    return Chart(key, f"{side.label}: QQ plot", *axes, layers, SECTION, "period", note=note)
