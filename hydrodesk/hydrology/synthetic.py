@@ -60,6 +60,17 @@ class FlowModel:
         flows = {name: getattr(self, name) * scale for name in ("mean", "sd", "intercept", "history")}
         return replace(self, **flows)
 
+    def only(self, site: int) -> FlowModel:
+        """The model of one site. Lags are each site's own, so its flows behave just as they do among the others."""
+        by_site = ("mean", "sd", "intercept", "lag_coefficients", "noise_tables")
+        return replace(
+            self,
+            names=(self.names[site],),
+            noise_mixing=np.ones((self.seasons, 1, 1)),
+            history=self.history[:, :, [site]],
+            **{name: getattr(self, name)[:, [site]] for name in by_site},
+        )
+
     def season_of(self, time: np.datetime64) -> int:
         return int(slots(np.array([time]), self.history_start, self.step)[0] % self.seasons)
 
@@ -101,11 +112,15 @@ class FlowModel:
         lags: np.ndarray | None = None,
         progress: Progress | None = None,
     ) -> np.ndarray:
-        """(trace, step, site) flows that follow `lags`, or without them start from a random state of the river."""
+        """(trace, step, site) flows that follow `lags`, or without them start from a random state of the river.
+
+        `lags` are (site, lag), or (trace, site, lag) for traces that start apart.
+        """
         rng, sites, order = np.random.default_rng(seed), len(self.names), self.order
         warm_up = 2 * self.seasons if lags is None else 0
         flows = np.empty((order + warm_up + steps, traces, sites))
-        flows[:order] = (self.mean_lags(first_season) if lags is None else lags).T[::-1, None]
+        before = np.broadcast_to(self.mean_lags(first_season) if lags is None else lags, (traces, sites, order))
+        flows[:order] = before.transpose(2, 0, 1)[::-1]
         for offset in range(min(self.seasons, warm_up + steps)):
             block = flows[order + offset :: self.seasons]
             season = (first_season + offset) % self.seasons

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
+from hydrodesk.core.calendar import MONTH_NAMES
 from hydrodesk.core.inputs import Inputs, declare
 from hydrodesk.core.shared import MONTH_CHOICES, Month
 from hydrodesk.core.units import FLOW, Kind
@@ -19,6 +20,10 @@ class Period(Inputs):
     first_year: int = declare(1991, "First year", "The period's first water year.", ge=1, le=9999)
     last_year: int = declare(2020, "Last year", "The period's last water year.", ge=1, le=9999)
 
+    @property
+    def title(self) -> str:
+        return self.name or f"{self.first_year}–{self.last_year}"
+
 
 class Season(Inputs):
     name: str = declare("", "Name", "Shown in the legend. Leave it empty to show the months.")
@@ -26,6 +31,10 @@ class Season(Inputs):
     last_month: Month = declare(
         2, "To", "The season's last month, which may be in the next year.", choices=MONTH_CHOICES
     )
+
+    @property
+    def title(self) -> str:
+        return self.name or "–".join(dict.fromkeys(MONTH_NAMES[m - 1][:3] for m in (self.first_month, self.last_month)))
 
 
 class InflowInputs(Inputs):
@@ -57,7 +66,7 @@ class InflowInputs(Inputs):
         unit="days", group=_RECORD, when={"fill_gaps": ("interpolate", "seasonal", "neighbour")}, gt=0,
     )  # fmt: skip
     least_cover_pct: float = declare(
-        95.0, "Least cover of a year", "A year or month with values for less of its length is left out of its statistics.",
+        95.0, "Least cover of a year", "A year with values for less of its length is left out of yearly statistics.",
         unit="%", group=_RECORD, advanced=True, ge=50, le=100,
     )  # fmt: skip
 
@@ -81,9 +90,11 @@ class InflowInputs(Inputs):
         3, "Memory", "How many earlier months or weeks a flow may depend on.",
         unit="steps", group=_SYNTHETIC, advanced=True, when=_WITH_SYNTHETIC, ge=1, le=12,
     )  # fmt: skip
-    synthetic_daily: bool = declare(
-        True, "Break into days", "Give the synthetic record the daily patterns of like months or weeks on record.",
+    synthetic_days: Literal["none", "offered", "listed"] = declare(
+        "offered", "Daily flows",
+        "Synthetic days borrow the patterns of like months on record. Listing them makes a long table.",
         group=_SYNTHETIC, advanced=True, when=_WITH_SYNTHETIC,
+        choices={"none": "None", "offered": "Make them", "listed": "Make and list them"},
     )  # fmt: skip
     outlook_months: int = declare(
         12, "Outlook", "How far the outlook runs from the end of the record.",
@@ -95,7 +106,7 @@ class InflowInputs(Inputs):
     )  # fmt: skip
 
     compare_dam: bool = declare(
-        False, "Compare two periods", "Measure how a dam changed the river, by the 33 Indicators of Hydrologic Alteration.",
+        False, "Compare two periods", "Measure a dam's effect by the 33 Indicators of Hydrologic Alteration.",
         group=_DAM,
     )  # fmt: skip
     last_year_before: int | None = declare(
@@ -119,7 +130,7 @@ class InflowInputs(Inputs):
         unit="%", group=_DAM, advanced=True, when=_WITH_DAM, ge=0, le=100,
     )  # fmt: skip
     pulse_thresholds: Literal["before", "after", "whole", "typed"] = declare(
-        "before", "Pulse thresholds", "Low and high pulses lie beyond the quartiles of these days, or beyond typed flows.",
+        "before", "Pulse thresholds", "Pulses lie beyond the quartiles of these days, or beyond typed flows.",
         group=_DAM, advanced=True, when=_WITH_DAM,
         choices={"before": "Years before", "after": "Years after", "whole": "Whole record", "typed": "Typed in"},
     )  # fmt: skip
@@ -146,7 +157,7 @@ class InflowInputs(Inputs):
         unit="years", group=_EXTREMES, advanced=True, ge=1.01, le=10_000,
     )  # fmt: skip
     confidence_pct: float = declare(
-        90.0, "Confidence", "The width of the confidence limits on floods, low flows and the trend.",
+        95.0, "Confidence", "For the limits on floods and low flows, and for judging trends and shifts.",
         unit="%", group=_EXTREMES, advanced=True, ge=50, le=99,
     )  # fmt: skip
     low_flow_days: tuple[int, ...] = declare(
@@ -159,7 +170,7 @@ class InflowInputs(Inputs):
     )  # fmt: skip
 
     drought_threshold: Literal["seasonal", "fixed"] = declare(
-        "seasonal", "Drought threshold", "A drought is a run below the threshold: one for each month, or one all year.",
+        "seasonal", "Drought threshold", "A drought is a run of flows below this threshold.",
         group=_STORAGE, advanced=True, choices={"seasonal": "For each month", "fixed": "The same all year"},
     )  # fmt: skip
     drought_exceedance_pct: float = declare(
@@ -174,3 +185,8 @@ class InflowInputs(Inputs):
         None, "Live storage", "Gives the steady flow that this storage could have kept up through the whole record.",
         unit="hm³", group=_STORAGE, advanced=True, blank="none", ge=0,
     )  # fmt: skip
+
+    @property
+    def station_names(self) -> list[str]:
+        """The chosen stations, without blanks or repeats."""
+        return list(dict.fromkeys(filter(None, self.stations)))

@@ -1,0 +1,139 @@
+"""Frequency analysis of yearly extremes: the GEV by L-moments, and log-Pearson III by the moments of logarithms.
+
+Fits work along the last axis, so that a whole bootstrap is one call.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+FEWEST_YEARS = 10
+REPLICATES = 2000
+
+
+class Gev(NamedTuple):
+    """`shape` has Hosking's sign: below zero, the upper tail is heavy."""
+
+    location: np.ndarray
+    scale: np.ndarray
+    shape: np.ndarray
+
+    @classmethod
+    def fit(cls, sample: np.ndarray) -> Gev:
+        ordered, count = np.sort(sample, axis=-1), sample.shape[-1]
+        rank = np.arange(count)
+        b0 = ordered.mean(axis=-1)
+        b1 = (ordered * rank / (count - 1)).mean(axis=-1)
+        b2 = (ordered * rank * (rank - 1) / (count - 1) / (count - 2)).mean(axis=-1)
+        l2 = 2 * b1 - b0
+        l_skew = (6 * b2 - 6 * b1 + b0) / l2
+        shapes = np.linspace(10, -0.99, 4000)  # L-skew rises along these, and none is exactly 0.
+        shape = np.interp(l_skew, 2 * (1 - 3**-shapes) / (1 - 2**-shapes) - 3, shapes)
+        scale = l2 * shape / ((1 - 2**-shape) * special.gamma(1 + shape))
+        return cls(b0 - scale * (1 - special.gamma(1 + shape)) / shape, scale, shape)
+
+    def quantile(self, below: np.ndarray) -> np.ndarray:
+        location, scale, shape = (np.asarray(part)[..., None] for part in self)
+        return location - scale * special.boxcox(-np.log(below), shape)
+
+    def draw(self, size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+        return self.quantile(rng.random(size))
+
+
+class Pearson3(NamedTuple):
+    mean: np.ndarray
+    sd: np.ndarray
+    skew: np.ndarray
+
+    @classmethod
+    def fit(cls, sample: np.ndarray) -> Pearson3:
+        count, mean, sd = sample.shape[-1], sample.mean(axis=-1), sample.std(axis=-1, ddof=1)
+        cubes = ((sample - mean[..., None]) ** 3).sum(axis=-1)
+        skew = count * cubes / ((count - 1) * (count - 2) * sd**3)
+        return cls(mean, sd, np.where(np.abs(skew) < 1e-4, 1e-4, skew))  # At zero the gamma form divides by zero.
+
+    def quantile(self, below: np.ndarray) -> np.ndarray:
+        mean, sd, skew = (np.asarray(part)[..., None] for part in self)
+        gamma = special.gammaincinv(4 / skew**2, np.where(skew > 0, below, 1 - below))
+        return mean + sd * (gamma * skew / 2 - 2 / skew)
+
+    def draw(self, size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+        return self.mean + self.sd * (rng.gamma(4 / self.skew**2, size=size) * self.skew / 2 - 2 / self.skew)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantiles:
+    """Flows with their confidence limits, and the fit's location, scale and shape."""
+
+    flow: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    parameters: tuple[float, ...]
+
+
+def can_fit(extremes: np.ndarray) -> bool:
+    """Whether there are enough years, and enough different values among them, for three parameters."""
+    return len(extremes) >= FEWEST_YEARS and len(np.unique(extremes.astype(np.float32))) >= 4
+
+
+def gev_quantiles(maxima: np.ndarray, below: np.ndarray, confidence: float, seed: int) -> Quantiles:
+    """The flows that a year's maximum stays below with these probabilities. None is negative."""
+    found = _with_limits(Gev, maxima, below, confidence, seed)
+    return Quantiles(
+        np.maximum(found.flow, 0), np.maximum(found.lower, 0), np.maximum(found.upper, 0), found.parameters
+    )
+
+
+def log_pearson_quantiles(extremes: np.ndarray, below: np.ndarray, confidence: float, seed: int) -> Quantiles:
+    """The same for maxima or minima, none negative. The parameters are those of the base-10 logarithms.
+
+    Years of zero flow are set aside, and come back as a lump of probability at zero. Inside that lump the flow is
+    zero, and has no limits.
+    """
+    zero_share = np.mean(extremes == 0)
+    given_flow = (below - zero_share) / (1 - zero_share)
+    flowing = given_flow > 1e-9
+    logs = _with_limits(
+        Pearson3, np.log10(extremes[extremes > 0]), np.where(flowing, given_flow, 0.5), confidence, seed
+    )
+    lower, upper = (
+        np.where(flowing & (limit < 30), 10 ** np.minimum(limit, 30), np.nan) for limit in (logs.lower, logs.upper)
+    )
+    return Quantiles(np.where(flowing, 10**logs.flow, 0), lower, upper, logs.parameters)
+
+
+def _with_limits(
+    family: type[Gev] | type[Pearson3], sample: np.ndarray, below: np.ndarray, confidence: float, seed: int
+) -> Quantiles:
+    """Limits by the studentised parametric bootstrap.
+
+    Plain percentiles of refitted quantiles would not do: the true 100-year flood lies above their upper 95 % limit
+    for about one record in nine.
+    """
+    fitted = family.fit(sample)
+    refitted = family.fit(fitted.draw((REPLICATES, len(sample)), np.random.default_rng(seed)))
+    (flow, spread), (flows, spreads) = _with_spread(fitted, below), _with_spread(refitted, below)
+    errors = np.nanquantile((flows - flow) / spreads, [(1 + confidence) / 2, (1 - confidence) / 2], axis=0)
+    lower, upper = flow - spread * errors
+    return Quantiles(flow, np.minimum(lower, flow), np.maximum(upper, flow), tuple(map(float, fitted)))
+
+
+def _with_spread(fit: Gev | Pearson3, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The quantiles, and a measure in step with their standard error: their rise for one unit of log-odds.
+
+    A tenth of the scale is added: near the end of a bounded distribution the rise vanishes, and the error does not.
+    """
+    flow, rarer = (
+        fit.quantile(below),
+        fit.quantile(special.expit(special.logit(below) + np.where(below < 0.5, -0.1, 0.1))),
+    )
+    return flow, 10 * np.abs(rarer - flow) + 0.1 * np.asarray(fit[1])[..., None]
+
+
+def plotting_positions(count: int) -> np.ndarray:
+    """The probability of not exceeding each of `count` rising values, by Cunnane's formula."""
+    return (np.arange(1, count + 1) - 0.4) / (count + 0.2)

@@ -1,0 +1,77 @@
+"""The records as the analyses see them: cut to the chosen years, and filled if the analyst asked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydrodesk.core.calendar import Step, months_of
+from hydrodesk.core.series import Series
+from hydrodesk.hydrology import gap_filling
+from hydrodesk.hydrology.flow_statistics import midpoints, years_of_steps
+from hydrodesk.studies.inflow.inputs import InflowInputs
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """`record` begins and ends with a value; `filled` marks the values in it that are estimates."""
+
+    record: Series
+    filled: np.ndarray
+    year_start: int
+    min_cover: float
+    filled_from: tuple[str, ...] = ()
+
+    @property
+    def has_days(self) -> bool:
+        return self.record.step.minutes <= Step.DAY.minutes
+
+    @cached_property
+    def daily(self) -> Series:
+        """Daily means of a finer record; otherwise the record itself."""
+        return self.record.resample(Step.DAY, min_cover=0.5) if self.has_days else self.record
+
+    @cached_property
+    def annual(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every water year that the record touches, and its mean: NaN where too much is missing."""
+        return self.record.annual(self.year_start, self.min_cover)
+
+    @cached_property
+    def whole_years(self) -> tuple[np.ndarray, np.ndarray]:
+        years, means = self.annual
+        return years[~np.isnan(means)], means[~np.isnan(means)]
+
+    @cached_property
+    def month_of_day(self) -> np.ndarray:
+        return months_of(midpoints(self.daily))
+
+    @cached_property
+    def year_of_day(self) -> np.ndarray:
+        return years_of_steps(self.daily, self.year_start)
+
+
+def chosen_years(record: Series, inputs: InflowInputs, year_start: int) -> Series | None:
+    """The record from its first value in the chosen years to its last. None if it has none there."""
+    years = years_of_steps(record, year_start)
+    chosen = (years >= (inputs.first_year or years[0])) & (years <= (inputs.last_year or years[-1]))
+    valid = np.flatnonzero(chosen & ~np.isnan(record.values))
+    if not len(valid):
+        return None
+    if valid[-1] - valid[0] + 1 == len(record):
+        return record
+    return replace(record, start=record.times[valid[0]], values=record.values[valid[0] : valid[-1] + 1])
+
+
+def prepare(observed: Series, others: list[Series], inputs: InflowInputs, year_start: int) -> Station:
+    record, used, days = observed, [], inputs.longest_fill_days
+    match inputs.fill_gaps if observed.missing else "none":
+        case "interpolate":
+            record = gap_filling.fill_straight(observed, days)
+        case "seasonal":
+            record = gap_filling.fill_seasonal(observed, days)
+        case "neighbour":
+            record, used = gap_filling.fill_from_neighbours(observed, others, days)
+    filled = np.isnan(observed.values) & ~np.isnan(record.values)
+    return Station(record, filled, year_start, inputs.least_cover_pct / 100, tuple(used))
