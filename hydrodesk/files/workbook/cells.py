@@ -103,9 +103,19 @@ def text_minutes(text: str) -> int:
     raise ValueError(f'"{text}" cannot be read as a date')
 
 
-def has_clock(times: np.ndarray) -> bool:
-    return bool(np.any((times != times.astype("datetime64[D]")) & ~np.isnat(times)))
-
-
 def time_texts(times: np.ndarray) -> list[str]:
     return [text.replace("T", " ") for text in iso_times(times)]
+
+
+def number_format(values: np.ndarray, decimals: int | None = None, digits: int = 3) -> str:
+    """One format for a column: it shows `digits` significant digits of all but its smallest values."""
+    if values.dtype.kind == "M":
+        whole_days = np.all((values == values.astype("datetime64[D]")) | np.isnat(values))
+        return "yyyy\\-mm\\-dd" if whole_days else "yyyy\\-mm\\-dd\\ hh:mm"
+    if values.dtype.kind != "f":
+        return "General"
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if decimals is None and np.any(sizes != np.rint(sizes)):
+        small = max(np.quantile(sizes, 0.25), sizes.max() / 1e4)
+        decimals = int(np.clip(digits - 1 - np.floor(np.log10(small)), 0, 8))
+    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"

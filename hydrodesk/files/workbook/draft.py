@@ -43,7 +43,7 @@ def _look(colour: str = "000000", fill: str = "", wrap: bool = False, side: str 
         "font": Font(**{"name": "Calibri", "size": 11, "color": f"FF{colour}", **font}),
         "fill": PatternFill("solid", fgColor=f"FF{fill}") if fill else PatternFill(),
         "alignment": Alignment(horizontal=side, vertical="center", wrap_text=wrap or None),
-        "border": Border(line, line, line, line) if fill else Border(Side(), Side(), Side(), Side()),
+        "border": Border(line, line, line, line) if fill and side else Border(Side(), Side(), Side(), Side()),
     }
 
 
@@ -54,7 +54,7 @@ def _looks() -> dict[str, dict]:
         "heading": _look("FFFFFF", _NAVY, wrap=True, side="center", bold=True),
         "group": _look(_NAVY, "DDE6EF", bold=True),
         "plain": _look(),
-        "right": _look(side="right"),
+        "right": _look(wrap=True, side="right"),
         "prose": _look(wrap=True),
         "hint": _look(_GREY, size=10, italic=True),
         "help": _look(_GREY, wrap=True, size=10),
@@ -122,6 +122,11 @@ class Page:
         self.put(1, 1, title, "title")
         self.put(2, 1, hint, "hint")
         self.sheet.row_dimensions[1].height = 24
+
+    def band(self, row: int, text: str, last_column: int) -> None:
+        """A shaded heading across the sheet."""
+        for column in range(1, last_column + 1):
+            self.put(row, column, text if column == 1 else None, "group")
 
     def paragraph(self, row: int, text: str, last_column: int, look: str = "prose", column: int = 1) -> None:
         """Wrapped text across several columns. No spreadsheet fits the height of merged cells, so it is estimated."""

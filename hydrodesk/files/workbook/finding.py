@@ -16,6 +16,7 @@ from hydrodesk.files.workbook.manifest import FieldEntry
 from hydrodesk.files.workbook.source import Percent, Serial, Sheet, Unreadable
 
 _ROWS_SEARCHED = 200
+TYPED_SHAPES = ("number", "integer", "flag", "choice")  # Neither a note nor an empty cell is a value of these.
 RESTORE = "Undo the deletion or renaming, or copy it from a fresh export"
 
 

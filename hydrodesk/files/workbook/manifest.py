@@ -42,11 +42,15 @@ class SheetEntry(_Part):
 
 
 class FieldEntry(_Part):
-    """A row of a form, or a column of a table. `choices` gives the option behind each label."""
+    """A row of a form, or a column of a table. `choices` gives the option behind each label.
+
+    A column that is not `in_use` in any case may be left empty.
+    """
 
     label: str
     unit: str = ""
     choices: dict[str, Any] = {}
+    in_use: bool = True
 
 
 class TableEntry(_Part):

@@ -11,6 +11,7 @@ from hydrodesk.files.workbook import manifest
 from hydrodesk.files.workbook.cells import plain
 from hydrodesk.files.workbook.finding import (
     RESTORE,
+    TYPED_SHAPES,
     Header,
     cell_text,
     input_value,
@@ -23,8 +24,6 @@ from hydrodesk.files.workbook.finding import (
 from hydrodesk.files.workbook.manifest import ACTIVE_KEY, ACTIVE_LABEL, CASE_PREFIX, FormEntry
 from hydrodesk.files.workbook.read_tables import TableRows, build_inputs, read_table
 from hydrodesk.files.workbook.source import Row, Sheet, Source
-
-_TYPED_SHAPES = ("number", "integer", "flag", "choice")  # A note is never mistaken for one of these.
 
 
 @dataclass
@@ -161,7 +160,7 @@ def _case_columns(form: _Form) -> dict[str, int]:
 
 def _holds_a_case(form: _Form, column: int, beside: bool) -> bool:
     """Whether a column with a new heading holds values and not notes. A few will do `beside` the cases."""
-    typed = [key for key in form.factors if specs(form.model)[key].shape in _TYPED_SHAPES]
+    typed = [key for key in form.factors if specs(form.model)[key].shape in TYPED_SHAPES]
     filled = [key for key in typed if form.cell(key, column) is not None]
     usable = 0
     for key in filled:

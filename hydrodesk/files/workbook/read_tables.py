@@ -10,6 +10,7 @@ from hydrodesk.core.inputs import Inputs, specs
 from hydrodesk.core.problems import HydroDeskError, Problem
 from hydrodesk.files.workbook.cells import split_unit
 from hydrodesk.files.workbook.finding import (
+    TYPED_SHAPES,
     Header,
     cell_text,
     input_value,
@@ -54,10 +55,13 @@ def read_table(source: Source, entry: TableEntry, model: type[Inputs], problems:
         values: dict[str, Any] = {}
         before = len(problems)
         for key, column in columns.items():
+            spec = specs(model)[key]
+            if column not in row and not entry.columns[key].in_use and spec.shape in TYPED_SHAPES and not spec.optional:
+                continue
             try:
-                values[key] = input_value(row.get(column), specs(model)[key], entry.columns[key], factors[key])
+                values[key] = input_value(row.get(column), spec, entry.columns[key], factors[key])
             except HydroDeskError as error:
-                problems += placed(error, sheet, number, column, specs(model)[key].label)
+                problems += placed(error, sheet, number, column, spec.label)
         inputs = build_inputs(model, values, sheet, {key: (number, c) for key, c in columns.items()}, problems)
         if isinstance(mark := row.get(table.case_column), Unreadable):
             problems.append(sheet.problem(mark.found, mark.remedy, number, table.case_column))

@@ -11,7 +11,7 @@ from hydrodesk.core.numbers import keep_all
 from hydrodesk.core.series import Series
 from hydrodesk.core.shared import Settings
 from hydrodesk.core.units import HELD_IN, Kind
-from hydrodesk.files.workbook.cells import has_clock, known_unit, shown_numbers, unused, with_unit
+from hydrodesk.files.workbook.cells import known_unit, number_format, shown_numbers, unused, with_unit
 from hydrodesk.files.workbook.draft import DATA_TAB, Draft
 from hydrodesk.files.workbook.manifest import DataEntry, SeriesEntry
 
@@ -31,10 +31,6 @@ def write_data(draft: Draft, series: Iterable[Series]) -> list[DataEntry]:
     return [_write_group(draft, group) for group in groups]
 
 
-def date_format(times: np.ndarray) -> str:
-    return "yyyy\\-mm\\-dd\\ hh:mm" if has_clock(times) else "yyyy\\-mm\\-dd"
-
-
 def _offset(record: Series, start: np.datetime64) -> int:
     return int(slots(np.array([record.start]), start, record.step)[0])
 
@@ -51,7 +47,7 @@ def _write_group(draft: Draft, group: list[Series]) -> DataEntry:
     step, utc, start = group[0].step, group[0].utc, min(record.start for record in group)
     offsets = [_offset(record, start) for record in group]
     times = grid(start, step, max(offset + len(record) for offset, record in zip(offsets, group, strict=True)))
-    number_format = date_format(times)
+    date_format = number_format(times)
     headings = [with_unit("Time" if step.minutes < Step.DAY.minutes else "Date", "UTC" if utc else "")]
     entries, columns = [], []
     for record in group:
@@ -65,8 +61,8 @@ def _write_group(draft: Draft, group: list[Series]) -> DataEntry:
         page.heading(f"{page.name}{', continued' if first else ''}", _HINT)
         page.header(headings, [18] + [20] * len(group), frozen_columns=1)
         page.sheet.page_setup.orientation = "portrait" if len(group) < 6 else "landscape"
-        page.sheet.column_dimensions["A"].number_format = number_format
-        page.fill(1, times[first : first + ROWS_A_SHEET], number_format)
+        page.sheet.column_dimensions["A"].number_format = date_format
+        page.fill(1, times[first : first + ROWS_A_SHEET], date_format)
         for column, (offset, values) in enumerate(zip(offsets, columns, strict=True), 2):
             shown = values[max(first - offset, 0) : max(first + ROWS_A_SHEET - offset, 0)]
             if len(shown):

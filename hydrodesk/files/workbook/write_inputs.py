@@ -76,19 +76,20 @@ class InputWriter:
         fields = {}
         for group in dict.fromkeys(spec.group for spec in declared.values()):
             if group:
-                for column in range(1, len(cases) + 5):
-                    page.put(row, column, self.draft.words(group) if column == 1 else None, "group")
+                page.band(row, self.draft.words(group), len(cases) + 4)
                 row += 1
             for spec in (spec for spec in declared.values() if spec.group == group):
                 fields[spec.key] = entry = self._entry(spec, self.draft.words(spec.label))
                 help_text = self._help(spec, declared)
+                hidden = spec.row and tables[spec.key].sheet.sheet_state != "visible"
                 if spec.row:
                     help_text += f" Each cell here names the rows to use on sheet '{tables[spec.key].name}'."
+                    help_text += " To fill that empty sheet, right-click any tab and choose Unhide." if hidden else ""
                 self._describe(page, row, len(cases), (entry.label, entry.unit, help_text, spec.key))
                 for column, (words, inputs) in enumerate(cases.items(), 2):
                     value = words if spec.row else self._cell_value(spec, entry, getattr(inputs, spec.key))
                     _put_input(page, row, column, spec, value, in_use=spec.applies(inputs))
-                if spec.row:
+                if spec.row and not hidden:
                     page.link(row, 1, entry.label, tables[spec.key])
                 self._validate(page, _span(row, 2, row, len(cases) + 1), spec, entry, cases)
                 row += 1
@@ -107,15 +108,18 @@ class InputWriter:
         name = f"{owner.split()[0]} - {label}" if owner else label
         hint = _TABLE_HINT if in_use else "No case uses this table at present."
         page = self.draft.page(name, f"{owner}: {label}" if owner else label, hint, INPUT_TAB if in_use else UNUSED_TAB)
-        page.put(3, 1, self.draft.words(spec.help), "hint")
+        if (spec.advanced or not in_use) and not any(getattr(inputs, spec.key) for inputs in cases.values()):
+            page.sheet.sheet_state = "hidden"
         declared, headings = specs(spec.row or Inputs), [manifest.CASE] if owner else []
         first, columns = len(headings) + 1, {}
         for key, column in declared.items():
             heading = with_unit(self.draft.words(column.label), self.draft.settings.shown_unit(column.unit))
             headings.append(unused(heading, headings))
-            columns[key] = self._entry(column, headings[-1])
+            columns[key] = self._entry(column, headings[-1], any(map(column.applies, cases.values())))
         widths = [14 if c.shape in ("number", "integer", "flag") else _VALUE_WIDTH for c in declared.values()]
         page.header(headings, [18] * (first - 1) + widths)
+        page.set_widths([14] * (7 - len(headings)), len(headings) + 1)
+        page.paragraph(3, self.draft.words(spec.help), 7, "help")
         rows = [(words, inputs, item) for words, inputs in cases.items() for item in getattr(inputs, spec.key)]
         for row, (words, inputs, item) in enumerate(rows, HEADER_ROW + 1):
             self.draft.progress.check()
@@ -133,9 +137,9 @@ class InputWriter:
             _prompt(page, _span(HEADER_ROW, number, HEADER_ROW, number), self._help(column, top_level))
         return page, TableEntry(sheet=page.entry, columns=columns, case_heading=manifest.CASE if owner else "")
 
-    def _entry(self, spec: Spec, label: str) -> FieldEntry:
+    def _entry(self, spec: Spec, label: str, in_use: bool = True) -> FieldEntry:
         choices = {self.draft.words(words).strip(): option for option, words in spec.choices.items()}
-        return FieldEntry(label=label, unit=self.draft.settings.shown_unit(spec.unit), choices=choices)
+        return FieldEntry(label=label, unit=self.draft.settings.shown_unit(spec.unit), choices=choices, in_use=in_use)
 
     def _cell_value(self, spec: Spec, entry: FieldEntry, value: Any) -> Any:
         if value is None or spec.shape == "integer":

@@ -18,7 +18,10 @@ from hydrodesk.files.workbook.reading import is_workbook
 from hydrodesk.files.workbook.saving import save, seal
 from hydrodesk.files.workbook.write_data import write_data
 from hydrodesk.files.workbook.write_inputs import InputWriter
+from hydrodesk.files.workbook.write_results import write_results
+from hydrodesk.files.workbook.write_summary import SummaryWriter, start_summary
 from hydrodesk.project.document import Project
+from hydrodesk.studies import get_study
 
 MOST_RESULT_BYTES = 16 * 2**20
 
@@ -40,17 +43,24 @@ def write_workbook(project: Project, path: Path, progress: Progress | None = Non
 
 def _lay_out(project: Project, progress: Progress) -> Draft:
     draft = Draft(project.settings, progress)
-    shared = InputWriter(draft, project)
+    summary, shared = start_summary(draft), InputWriter(draft, project)
     settings, assets = shared.settings(), shared.assets()
-    studies = {}
+    studies, contents = {}, {"Data": draft.pages[1:]}
     for done, key in enumerate(project.studies):
         progress.update(done / len(project.studies))
+        first = len(draft.pages)
         studies[key] = InputWriter(draft, project, key).cases()
+        write_results(draft, project, key)
+        contents[get_study(key).title] = draft.pages[first:]
+    first = len(draft.pages)
+    data = write_data(draft, project.series.values())
+    contents["Data"] += draft.pages[first:]
+    SummaryWriter(draft, summary, project).write(contents)
     manifest = Manifest(
         settings=settings,
         assets=assets,
         studies=studies,
-        data=write_data(draft, project.series.values()),
+        data=data,
         series_order=list(project.series),
         imports=[dict(record) for record in project.imports],
     )
