@@ -260,7 +260,12 @@ class CascadeInputs(Inputs):
     )
     unit_counts: tuple[int, ...] = _designs((1, 2, 3), "Units", "The numbers of equal units to try.", ge=1, le=8)
     rated_heads_pct: tuple[float, ...] = _designs(
-        (100.0, 90.0), "Rated heads", "The rated heads to try, as shares of each reach's head.", unit="%", ge=50, le=120
+        (100.0, 95.0, 90.0),
+        "Rated heads",
+        "The rated heads to try, as shares of each reach's head.",
+        unit="%",
+        ge=50,
+        le=120,
     )
     budget: float | None = _designs(
         None, "Budget", "The most to invest, in today's money.", unit=f"M{MONEY}", blank="no limit", gt=0, le=1e12

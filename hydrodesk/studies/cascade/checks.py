@@ -1,0 +1,147 @@
+"""Faults between the inputs' values, all reported together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import pairwise
+
+from hydrodesk.core.problems import HydroDeskError, Problem
+from hydrodesk.studies.cascade.inputs import CascadeInputs, Pond
+
+MOST_PLANT_STEPS = 3000  # In one MILP. HiGHS sees Cancel only between stages, and they lengthen with the model.
+_MOST_VALUES = {"rated_flow_ratios": 100, "unit_counts": 8, "rated_heads_pct": 15, "horizons_years": 8}
+_MOST_CURVE_POINTS = 30
+_fault = CascadeInputs.problem
+
+
+def check(inputs: CascadeInputs) -> None:
+    parts = (_flows, _reaches, _turbines, _lists, _money, _ponds, _window)
+    if problems := [problem for part in parts for problem in part(inputs)]:
+        raise HydroDeskError(*problems)
+
+
+def _rising(values: Sequence[float]) -> bool:
+    return all(before < after for before, after in pairwise(values))
+
+
+def _flows(inputs: CascadeInputs) -> Iterator[Problem]:
+    if inputs.flow_source == "series":
+        if not inputs.flow_series:
+            yield _fault("flow_series", "no record is chosen", "Choose a flow record, or type a duration curve")
+        return
+    shares, flows = inputs.curve_exceedance_pct, inputs.curve_flows_m3s
+    if len(shares) < 2 or not _rising(shares) or (shares[0], shares[-1]) != (0, 100):
+        remedy = "Start at 0 (the highest flow) and end at 100 (the lowest)"
+        yield _fault("curve_exceedance_pct", "the shares do not rise from 0 to 100", remedy)
+    if len(flows) != len(shares):
+        found = f"there are {len(flows)} flows for {len(shares)} shares of the time"
+        yield _fault("curve_flows_m3s", found, "Give one flow for each share")
+    elif list(flows) != sorted(flows, reverse=True):
+        yield _fault("curve_flows_m3s", "the flows do not fall", "List them from the highest to the lowest")
+
+
+def _repeats(key: str, column: str, names: Sequence[str]) -> Iterator[Problem]:
+    seen = set()
+    for row, name in enumerate(names):
+        if not name or name in seen:
+            found = f"'{name}' is used twice" if name else "the name is missing"
+            yield _fault(key, found, "Give each row a name of its own", row, column)
+        seen.add(name)
+
+
+def _reaches(inputs: CascadeInputs) -> Iterator[Problem]:
+    if not inputs.reaches:
+        yield _fault("reaches", "there is no reach", "Add a row for each plant")
+    yield from _repeats("reaches", "name", [reach.name for reach in inputs.reaches])
+    types = [turbine.name for turbine in inputs.turbines]
+    for row, reach in enumerate(inputs.reaches):
+        if reach.turbine not in types:
+            remedy = f"Choose one of: {', '.join(types)}" if types else "Add it under Turbine types"
+            yield _fault("reaches", f"there is no turbine type '{reach.turbine}'", remedy, row, "turbine")
+        if reach.tailwater_rise_m >= reach.head_m:
+            yield _fault(
+                "reaches", "the rise takes the whole head", "Enter less than the head", row, "tailwater_rise_m"
+            )
+        if reach.in_flood != "stop" and reach.flood_limit_m3s is None:
+            remedy = "Enter the flow above which the sluice opens"
+            yield _fault("reaches", "the sluice has no flood limit", remedy, row, "flood_limit_m3s")
+
+
+def _turbines(inputs: CascadeInputs) -> Iterator[Problem]:
+    yield from _repeats("turbines", "name", [turbine.name for turbine in inputs.turbines])
+    for row, turbine in enumerate(inputs.turbines):
+        flows, efficiencies = turbine.flows_pct, turbine.efficiencies_pct
+        if not 2 <= len(flows) <= _MOST_CURVE_POINTS or not _rising(flows) or flows[-1] != 100:
+            remedy = f"List 2 to {_MOST_CURVE_POINTS} flows, from the unit's minimum to 100"
+            yield _fault("turbines", "the flows do not rise to 100", remedy, row, "flows_pct")
+        elif len(flows) != len(efficiencies):
+            found = f"there are {len(efficiencies)} efficiencies for {len(flows)} flows"
+            yield _fault("turbines", found, "Give one for each flow", row, "efficiencies_pct")
+        elif not _rising([flow * efficiency for flow, efficiency in zip(flows, efficiencies, strict=True)]):
+            remedy = "Check the efficiencies: more flow must give more power"
+            yield _fault("turbines", "the output falls as the flow rises", remedy, row, "efficiencies_pct")
+
+
+def _lists(inputs: CascadeInputs) -> Iterator[Problem]:
+    for key, most in _MOST_VALUES.items():
+        count = len(set(getattr(inputs, key)))
+        if not 0 < count <= most:
+            yield _fault(key, f"there are {count or 'no'} values", f"Enter from 1 to {most}")
+
+
+def _money(inputs: CascadeInputs) -> Iterator[Problem]:
+    if inputs.price_source == "series" and not inputs.price_series:
+        yield _fault("price_series", "no record is chosen", "Choose a price record, or type one price")
+    if not inputs.cost_curve or not _rising([point.capacity_mw for point in inputs.cost_curve]):
+        found = "the capacities do not rise" if inputs.cost_curve else "the table is empty"
+        yield _fault("cost_curve", found, "List at least one size, from the smallest to the largest")
+    shares = inputs.building_shares_pct
+    if shares and len(shares) != inputs.building_years:
+        found = f"there are {len(shares)} shares, and the building time is {inputs.building_years}"
+        yield _fault("building_shares_pct", found, "Give one for each year, or none for equal shares")
+    elif shares and abs(sum(shares) - 100) > 0.11:  # Lets 33.3 stand for a third.
+        yield _fault("building_shares_pct", f"the shares add up to {sum(shares):g}", "Make them add up to 100")
+
+
+def _ponds(inputs: CascadeInputs) -> Iterator[Problem]:
+    heads_m = {reach.name: reach.head_m for reach in inputs.reaches}
+    yield from _repeats("ponds", "reach", [pond.reach for pond in inputs.ponds])
+    for row, pond in enumerate(inputs.ponds):
+        if pond.reach and pond.reach not in heads_m:
+            yield _fault("ponds", f"there is no reach '{pond.reach}'", "Choose one of the reaches", row, "reach")
+        elif pond.reach and pond.drawdown_m >= heads_m[pond.reach]:
+            yield _fault("ponds", "the drawdown takes the whole head", "Enter less than the head", row, "drawdown_m")
+        yield from (_volumes if inputs.pond_source == "volumes" else _channel)(pond, row)
+
+
+def _volumes(pond: Pond, row: int) -> Iterator[Problem]:
+    typed = (pond.least_hm3, pond.lower_threshold_hm3, pond.upper_threshold_hm3, pond.most_hm3)
+    contents = [content for content in typed if content is not None]
+    if contents != sorted(contents):
+        remedy = "They must rise from the least, through the thresholds, to the most"
+        yield _fault("ponds", "the contents are out of order", remedy, row, "most_hm3")
+
+
+def _channel(pond: Pond, row: int) -> Iterator[Problem]:
+    if pond.top_width_m < pond.bottom_width_m:
+        yield _fault("ponds", "the top is narrower than the bottom", "Widen the top", row, "top_width_m")
+    if not pond.weir_depth_m or pond.weir_depth_m < max(pond.upstream_depth_m, pond.drawdown_m):
+        remedy = "Enter a depth above 0 that is at least the depth upstream and the drawdown"
+        yield _fault("ponds", "the pond is too shallow at the weir", remedy, row, "weir_depth_m")
+
+
+def _window(inputs: CascadeInputs) -> Iterator[Problem]:
+    steps = inputs.window_days * 24 // inputs.window_step_hours
+    most_steps = max(MOST_PLANT_STEPS // max(len(inputs.reaches), 1), 28)
+    if not steps:
+        yield _fault("window_days", "the window is shorter than one step", "Lengthen it, or choose a finer step")
+    elif steps > most_steps:
+        remedy = f"Shorten it to {most_steps * inputs.window_step_hours // 24} days, or choose a longer step"
+        yield _fault("window_days", f"the window has {steps:,} steps, and {most_steps:,} can be solved", remedy)
+    if inputs.flow_source == "series" and inputs.window_start:
+        try:
+            date.fromisoformat(inputs.window_start)
+        except ValueError:
+            remedy = "Write it as year-month-day, such as 2015-08-01, or leave it empty"
+            yield _fault("window_start", f'"{inputs.window_start}" is not a date', remedy)

@@ -1,0 +1,143 @@
+"""The MILP of Krajcar and Ilak: the most energy from a chain of plants with pondage.
+
+For each plant and step:
+
+    content = content before + local inflow + upstream discharge and spill − own discharge and spill
+    spill ≥ residual flow
+    at most one performance curve is on, and only while the step's mean content is in its band
+    discharge and power = the running units' minimum + the filled shares of that curve's discharge blocks
+
+Water takes no time to travel.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.units import HM3_PER_M3S_HOUR
+from hydrodesk.studies.cascade.program import Limits, Program
+
+Terms = list[tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """One unit's curve as (point, step): the first point is its minimum, and a block lies between each two."""
+
+    flows_m3s: np.ndarray
+    powers_mw: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One reach. Curve j applies between contents j and j + 1 of `edges_hm3`; a reach with no plant has no curves."""
+
+    inflow_m3s: np.ndarray
+    least_spill_m3s: np.ndarray
+    edges_hm3: np.ndarray
+    start_hm3: float
+    end_hm3: float
+    curves: Sequence[Performance] = ()
+    units: int = 1
+    capacity_mw: float = 0.0
+
+
+class Schedule(NamedTuple):
+    """Each array is (stage, step). Contents are those at the end of the step."""
+
+    power_mw: np.ndarray
+    discharge_m3s: np.ndarray
+    spill_m3s: np.ndarray
+    content_hm3: np.ndarray
+    gap: float
+    ended_by: str
+
+
+def schedule(stages: Sequence[Stage], step_hours: float, limits: Limits, progress: Progress) -> Schedule:
+    """Raises `NoSolution` when the end contents cannot be reached."""
+    program, steps = Program(), len(stages[0].inflow_m3s)
+    m3s_per_hm3 = 1 / (step_hours * HM3_PER_M3S_HOUR)
+    added: list[list[np.ndarray]] = []
+    natural_m3s = np.zeros(steps)
+    for stage in stages:
+        progress.check()
+        natural_m3s = natural_m3s + stage.inflow_m3s
+        lower, upper = (np.full(steps + 1, edge) for edge in stage.edges_hm3[[0, -1]])
+        lower[[0, -1]] = upper[[0, -1]] = stage.start_hm3, stage.end_hm3
+        content = program.variables(steps + 1, lower, upper)
+        spill = program.variables(steps, stage.least_spill_m3s)
+        power, discharge = _add_plant(program, stage, content, natural_m3s - stage.least_spill_m3s)
+        from_above = [(-1, flow) for flow in added[-1][1:3]] if added else []
+        stored = (m3s_per_hm3, content[1:]), (-m3s_per_hm3, content[:-1])
+        program.rows(*stored, (1, discharge), (1, spill), *from_above, least=stage.inflow_m3s, most=stage.inflow_m3s)
+        added.append([power, discharge, spill, content[1:]])
+    solution = program.maximise(limits, progress)
+    power, discharge, spill, content = np.maximum(solution.values[np.array(added)], 0).transpose(1, 0, 2)
+    return Schedule(power, discharge, spill, content, solution.gap, solution.ended_by)
+
+
+def _add_plant(
+    program: Program, stage: Stage, content: np.ndarray, free_m3s: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add the plant's power and discharge. The first guess passes `free_m3s` and leaves the pond as it starts."""
+    steps, edges = len(free_m3s), stage.edges_hm3
+    power, discharge = program.variables(steps, 0, stage.capacity_mw, gain=1), program.variables(steps)
+    flows: Terms = []
+    powers: Terms = []
+    switches = []
+    band_at_start = np.searchsorted(edges[1:-1], stage.start_hm3, side="right")
+    for band, curve in enumerate(stage.curves):
+        guess = _best_running(curve, stage.units, free_m3s * (band == band_at_start))
+        running = program.variables(steps, 0, stage.units * (curve.powers_mw[-1] > 0), whole=True, start=guess)
+        fills = _add_blocks(program, curve, running, stage.units, guess, free_m3s)
+        shares = np.vstack((running, fills))
+        flows.append((np.diff(curve.flows_m3s, axis=0, prepend=0), shares))
+        powers.append((np.diff(curve.powers_mw, axis=0, prepend=0), shares))
+        if len(stage.curves) > 1:
+            switches.append(program.variables(steps, 0, 1, whole=True, start=guess > 0))
+            program.rows((1, running), (-stage.units, switches[-1]), most=0)
+    program.rows((-1, discharge), *flows, least=0, most=0)
+    program.rows((-1, power), *powers, least=0)
+    if switches:
+        on, mean_content = np.array(switches), [(0.5, content[1:]), (0.5, content[:-1])]
+        program.rows((1, on), most=1)
+        program.rows(*mean_content, (edges[0] - edges[:-1, None], on), least=edges[0])
+        program.rows(*mean_content, (edges[-1] - edges[1:, None], on), most=edges[-1])
+    return power, discharge
+
+
+def _add_blocks(
+    program: Program, curve: Performance, running: np.ndarray, units: int, guess: np.ndarray, free_m3s: np.ndarray
+) -> np.ndarray:
+    """(block, step): each block's filled share, summed over the units.
+
+    Blocks fill in order by themselves while their slopes fall. Where a slope rises, a whole variable counts the units
+    that have filled every block before it, and only those may go on.
+    """
+    steps, widths = len(running), np.diff(curve.flows_m3s, axis=0)
+    slopes = np.diff(curve.powers_mw, axis=0) / np.where(widths > 0, widths, np.inf)
+    fills: list[np.ndarray] = []
+    allowed, first_open = running, 0
+    for block in range(len(widths)):
+        if block and (slopes[block] > slopes[block - 1] * (1 + 1e-9)).any():
+            passed = guess * (free_m3s >= guess * curve.flows_m3s[block])
+            allowed = program.variables(steps, 0, units, whole=True, start=passed)
+            for earlier in fills[first_open:]:
+                program.rows((1, allowed), (-1, earlier), most=0)
+            first_open = block
+        fills.append(program.variables(steps, 0, units))
+        program.rows((1, fills[-1]), (-1, allowed), most=0)
+    return np.array(fills)
+
+
+def _best_running(curve: Performance, units: int, flow_m3s: np.ndarray) -> np.ndarray:
+    """For each step, the number of units that makes the most of this flow."""
+    counts = np.arange(1, units + 1)
+    by_step = zip(flow_m3s, curve.flows_m3s.T, curve.powers_mw.T, strict=True)
+    powers_mw = [counts * np.interp(flow / counts, flows, powers, left=0) for flow, flows, powers in by_step]
+    return np.pad(powers_mw, ((0, 0), (1, 0))).argmax(axis=1)

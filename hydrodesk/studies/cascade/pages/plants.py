@@ -1,0 +1,138 @@
+"""Each plant of the chosen design, and what sizing them one by one gains."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydrodesk.core.charts import Axis, Chart, Guide, Layer
+from hydrodesk.core.numbers import number_text
+from hydrodesk.core.result import Column, Table
+from hydrodesk.core.units import FLOW
+from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
+from hydrodesk.studies.cascade.finance import Ledger, Plants, payback_years, plant_npv
+from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, PER_MWH, Page
+from hydrodesk.studies.cascade.river import HOURS_A_YEAR
+
+SECTION = "Plants"
+_CHART_POINTS = 200
+_VALUE = (
+    ("capacity_mw", "Capacity", "MW"),
+    ("energy_gwh", "Energy", "GWh/year"),
+    ("capacity_factor_pct", "Capacity factor", "%"),
+    ("investment", "Investment", MILLIONS),
+    ("yearly_om", "O&M", f"{MILLIONS}/year"),
+    ("npv", "NPV", MILLIONS),
+    ("irr_pct", "IRR", "%"),
+    ("lcoe", "LCOE", PER_MWH),
+    ("payback_years", "Payback", "years"),
+)
+_SIZE = (
+    ("rated_flow_m3s", "Rated flow", FLOW),
+    ("rated_flow_ratio", "Rated flow", "× mean"),
+    ("units", "Units"),
+    ("rated_head_m", "Rated head", "m"),
+)
+_NOTE = ("irr_note", "Note on IRR")
+
+
+def page(appraisal: Appraisal) -> Page:
+    shown = appraisal.shown
+    headings = (("reach", "Plant"), ("decision", "Decision"), *_VALUE, *_SIZE, _NOTE)
+    kind = "each sized on its own" if shown is appraisal.own else f"at {appraisal.common_ratio:g} × mean flow"
+    plants = Table.from_rows("plants", f"Plants, {kind}", headings, _plant_rows(shown), section=SECTION)
+    guides = [Guide("y", 0)]
+    if shown.terms.on_tariff(np.array(shown.terms.tariff_limit_mw)):
+        guides.append(Guide("x", shown.terms.tariff_limit_mw, "Tariff limit"))
+    layers = (
+        Layer("line", "npv_by_size", "capacity_mw", "npv", by="reach"),
+        Layer("points", "built", "capacity_mw", "npv", label="Chosen", colour=7),
+    )
+    note = "Each line is one plant with its best units and rated head. The dots are the sizes in the table."
+    title = f"NPV of each plant against its size, over {shown.terms.horizon_years} years"
+    chart = Chart("npv_by_size", title, Axis("Capacity", "MW"), NPV_AXIS, layers, SECTION, "", tuple(guides), note)
+    built = plants.take(plants["capacity_mw"] > 0)
+    dots = Table("built", "Plants built", (built.column("capacity_mw"), built.column("npv")), chart_only=True)
+    return Page([plants, _comparison(appraisal), _by_size(appraisal), dots], [chart], [], list(_warnings(appraisal)))
+
+
+def _value(plants: Plants, ledger: Ledger) -> tuple[float, ...]:
+    capacity_mw, energy_mwh = plants.capacity_mw.sum(), plants.energy_mwh.sum()
+    factor_pct = 100 * energy_mwh / (capacity_mw * HOURS_A_YEAR) if capacity_mw else np.nan
+    costs = plants.investment.sum(), plants.yearly_om.sum()
+    returns = ledger.npv, ledger.irr.pct, ledger.lcoe, payback_years(ledger.net)
+    return capacity_mw, energy_mwh / 1000, factor_pct, *costs, *returns
+
+
+def _plant_rows(scheme: Scheme) -> Iterator[tuple]:
+    small = scheme.terms.on_tariff(scheme.plants.capacity_mw)
+    for index, (site, size) in enumerate(zip(scheme.river.sites, scheme.design, strict=True)):
+        plant = Plants.picked([scheme.plants], [index])
+        ledger = Ledger.of(plant, scheme.terms)
+        if size is None:
+            yield site.reach.name, "Do not build", *_value(plant, ledger), 0.0, 0.0, 0, np.nan, ""
+        else:
+            rated = size.flow_m3s, size.flow_m3s / site.mean_flow_m3s, size.units, size.head_m
+            decision = "Build, on the tariff" if small[index] else "Build"
+            yield site.reach.name, decision, *_value(plant, ledger), *rated, ledger.irr.note
+
+
+def _comparison(appraisal: Appraisal) -> Table:
+    ratio = f"Common ratio of {appraisal.common_ratio:g}" + ("" if appraisal.affordable else " (over budget)")
+    named = ("Each plant on its own", appraisal.own), (ratio, appraisal.one_ratio)
+    rows = [(name, s.built, *_value(s.plants, s.ledger), s.ledger.irr.note if s.built else "") for name, s in named]
+    headings = (("sizing", "Sizing"), ("plants_built", "Plants"), *_VALUE, _NOTE)
+    return Table.from_rows("comparison", "Own sizes against one common ratio", headings, rows, section=SECTION)
+
+
+def _by_size(appraisal: Appraisal) -> Table:
+    """For each site and capacity, the best NPV over the units and rated heads."""
+    tables, limit_mw = [], appraisal.terms.tariff_limit_mw
+    for site, sizes, plants, npv in zip(
+        appraisal.river.sites, appraisal.options.sizes, appraisal.options.plants, appraisal.options.npv, strict=True
+    ):
+        low, high = plants.capacity_mw.min(), plants.capacity_mw.max()
+        at_limit = np.clip(limit_mw * np.array([0.999, 1.001]), low, high)
+        grid_mw = np.union1d(np.linspace(low, high, _CHART_POINTS), at_limit)
+        best = np.full(len(grid_mw), np.nan)
+        small, small_grid = map(appraisal.terms.on_tariff, (plants.capacity_mw, grid_mw))
+        for units, head_m, on_tariff in set(zip(sizes.units, sizes.head_m, small, strict=True)):
+            alike = np.flatnonzero((sizes.units == units) & (sizes.head_m == head_m) & (small == on_tariff))
+            alike = alike[plants.capacity_mw[alike].argsort()]
+            line = np.interp(grid_mw, plants.capacity_mw[alike] * (1 + 1e-12), npv[alike], right=np.nan)
+            best = np.fmax(best, np.where(small_grid == on_tariff, line, np.nan))
+        known = ~np.isnan(best)
+        columns = (
+            Column("reach", "Plant", np.full(known.sum(), site.reach.name)),
+            Column("capacity_mw", "Capacity", grid_mw[known], "MW"),
+            Column("npv", "NPV", best[known], MILLIONS),
+        )
+        tables.append(Table("npv_by_size", "NPV by size", columns, chart_only=True))
+    return Table.stack(tables)
+
+
+def _warnings(appraisal: Appraisal) -> Iterator[str]:
+    inputs, shown = appraisal.inputs, appraisal.shown
+    names, capacity_mw = np.array([reach.name for reach in inputs.reaches]), shown.plants.capacity_mw
+    flows_m3s = np.array([size.flow_m3s if size else 0 for size in shown.design])
+    largest_m3s = np.array([sizes.flow_m3s.max() for sizes in appraisal.options.sizes])
+    at_edge = (flows_m3s == largest_m3s) & (plant_npv(shown.plants, shown.terms) > 0)
+    if at_edge.any() and len(set(inputs.rated_flow_ratios)) > 1:
+        yield f"The largest rated flow tried is the best for {', '.join(names[at_edge])}. Add larger rated flows."
+    least_mw, most_mw = inputs.cost_curve[0].capacity_mw, inputs.cost_curve[-1].capacity_mw
+    outside = (capacity_mw > 0) & ((capacity_mw < 0.998 * least_mw) | (capacity_mw > 1.002 * most_mw))
+    if outside.any() and len(inputs.cost_curve) > 1:
+        yield (
+            f"The cost curves cover {least_mw:g} to {most_mw:g} MW. Their nearest row is used for "
+            f"{', '.join(names[outside])}; add rows for those sizes."
+        )
+    if (dry := (capacity_mw > 0) & (shown.plants.energy_mwh == 0)).any():
+        yield f"No energy comes from {', '.join(names[dry])}. Check the residual flow, the flood limit and the head."
+    if not appraisal.affordable:
+        yield "No common ratio fits the budget, so the best one is shown regardless of it."
+    if inputs.tariff is not None and inputs.tariff < shown.terms.price:
+        yield (
+            f"The tariff is below the market price of {number_text(shown.terms.price)} {PER_MWH}, and small plants "
+            "are held to it. Clear the tariff if they may sell on the market instead."
+        )

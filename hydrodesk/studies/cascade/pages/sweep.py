@@ -1,0 +1,102 @@
+"""One rated-flow ratio for every plant: the tables and curves of Krajcar and Ilak."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodesk.core.charts import Axis, Chart, Guide, Layer
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.result import Column, Table
+from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
+from hydrodesk.studies.cascade.finance import Ledger
+from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, RATIO_AXIS, Page
+from hydrodesk.studies.cascade.simulation import dispatch
+
+SECTION = "Common ratio"
+_RATIO = ("rated_flow_ratio", "Rated flow", "× mean")
+_HEADINGS = (
+    _RATIO,
+    ("horizon_years", "Horizon", "years"),
+    ("npv", "NPV", MILLIONS),
+    ("irr_pct", "IRR", "%"),
+    ("energy_gwh", "Energy", "GWh/year"),
+    ("capacity_mw", "Capacity", "MW"),
+    ("investment", "Investment", MILLIONS),
+    ("om_present_value", "O&M, present value", MILLIONS),
+    ("npv_pct", "NPV over costs", "%"),
+    ("flow_factor", "Used over rated flow"),
+    ("units", "Units"),
+    ("rated_head_pct", "Rated head", "%"),
+    ("irr_note", "Note on IRR"),
+)
+
+
+def page(appraisal: Appraisal, progress: Progress) -> Page:
+    note = "For each rated flow, the units and rated head with the best NPV at the longest horizon."
+    rows = sorted(_rows(appraisal, progress), key=lambda row: row[1])
+    designs = Table.from_rows("designs", "Designs by horizon", _HEADINGS, rows, section=SECTION, note=note)
+    horizons = Column("horizon", "Horizon", [f"{years} years" for years in designs["horizon_years"]])
+    curves = Table("design_curves", "Designs by horizon", (*designs.columns[:4], horizons), chart_only=True)
+
+    def chart(key: str, y: Axis, guide: Guide) -> Chart:
+        layers = tuple(Layer(mark, curves.key, _RATIO[0], key, by="horizon") for mark in ("line", "points"))
+        title, note = f"{y.label} against rated flow", "Every plant is built, each for this multiple of its mean flow."
+        return Chart(f"{key}_by_ratio", title, RATIO_AXIS, y, layers, SECTION, guides=(guide,), note=note)
+
+    charts = [
+        chart("npv", NPV_AXIS, Guide("y", 0, "Break-even")),
+        chart("irr_pct", Axis("IRR", "%"), Guide("y", appraisal.inputs.discount_rate_pct, "Discount rate")),
+    ]
+    return Page([designs, curves, _capacities(appraisal), _combinations(appraisal)], charts)
+
+
+def _rows(appraisal: Appraisal, progress: Progress) -> Iterator[tuple]:
+    options, sweep = appraisal.options, appraisal.options.sweep
+    for done, best in enumerate(options.best_by_ratio):
+        progress.update(done / len(options.best_by_ratio))
+        scheme = appraisal.scheme(options.everywhere(best))
+        plants, flow_factor = scheme.plants, _flow_factor(scheme)
+        totals = plants.energy_mwh.sum() / 1000, plants.capacity_mw.sum(), plants.investment.sum()
+        for horizon in sorted(set(appraisal.inputs.horizons_years)):
+            ledger = Ledger.of(plants, replace(scheme.terms, horizon_years=horizon))
+            value = ledger.npv, ledger.irr.pct, *totals, ledger.present(ledger.om), ledger.npv_pct, flow_factor
+            yield sweep.ratios[best], horizon, *value, sweep.units[best], sweep.heads_pct[best], ledger.irr.note
+
+
+def _flow_factor(scheme: Scheme) -> float:
+    """The paper's n: mean used flow over rated flow."""
+    river = scheme.river
+    built = zip(river.sites, scheme.design, river.flows_m3s, strict=True)
+    return float(
+        np.mean([dispatch(s, z, flow, river.months).used_m3s.mean() / z.flow_m3s for s, z, flow in built if z])
+    )
+
+
+def _capacities(appraisal: Appraisal) -> Table:
+    options, best = appraisal.options, appraisal.options.best_by_ratio
+    columns = [
+        Column(f"reach_{number}_mw", site.reach.name, plants.capacity_mw[best], "MW")
+        for number, (site, plants) in enumerate(zip(appraisal.river.sites, options.plants, strict=True), start=1)
+    ]
+    return Table("capacities", "Capacity by rated flow", (_ratios(options.sweep.ratios[best]), *columns), SECTION)
+
+
+def _combinations(appraisal: Appraisal) -> Table:
+    options, sweep = appraisal.options, appraisal.options.sweep
+    columns = (
+        _ratios(sweep.ratios),
+        Column("units", "Units", sweep.units),
+        Column("rated_head_pct", "Rated head", sweep.heads_pct, "%"),
+        Column("npv", "NPV", options.common_npv, MILLIONS),
+        Column("energy_gwh", "Energy", options.total([p.energy_mwh for p in options.plants]) / 1000, "GWh/year"),
+        Column("capacity_mw", "Capacity", options.total([p.capacity_mw for p in options.plants]), "MW"),
+        Column("investment", "Investment", options.total([p.investment for p in options.plants]), MILLIONS),
+    )
+    return Table("sweep", f"Every combination, at {appraisal.terms.horizon_years} years", columns, SECTION)
+
+
+def _ratios(values: np.ndarray) -> Column:
+    return Column(_RATIO[0], _RATIO[1], values, _RATIO[2])

@@ -1,0 +1,59 @@
+"""A pond's contents, and the head that each of its three performance curves loses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodesk.studies.cascade.inputs import CascadeInputs, Pond
+
+
+@dataclass(frozen=True, eq=False)
+class Pondage:
+    """Curve j applies while the mean content lies between `edges_hm3` j and j + 1. The last is that of a full pond."""
+
+    edges_hm3: np.ndarray
+    drawdowns_m: np.ndarray
+
+    def content_hm3(self, filled_pct: float) -> float:
+        return float(np.interp(filled_pct, (0, 100), self.edges_hm3[[0, -1]]))
+
+
+NO_PONDAGE = Pondage(np.zeros(2), np.zeros(1))
+
+
+def pondages(inputs: CascadeInputs) -> list[Pondage]:
+    """One for each reach."""
+    ponds = {pond.reach: pond for pond in inputs.ponds}
+    found = []
+    for reach in inputs.reaches:
+        if (pond := ponds.get(reach.name)) is None:
+            found.append(NO_PONDAGE)
+        elif inputs.pond_source == "channel":
+            least, most = (channel_hm3(pond, reach.length_km, lowered_m) for lowered_m in (pond.drawdown_m, 0))
+            found.append(_banded(np.linspace(least, most, 4), pond.drawdown_m))
+        else:
+            typed = np.array([pond.least_hm3, pond.lower_threshold_hm3, pond.upper_threshold_hm3, pond.most_hm3], float)
+            known = np.flatnonzero(~np.isnan(typed))
+            found.append(_banded(np.interp(np.arange(4), known, typed[known]), pond.drawdown_m))
+    return found
+
+
+def _banded(edges_hm3: np.ndarray, drawdown_m: float) -> Pondage:
+    """The low and middle curves take the head at the middle of their bands. Without drawdown all three are one."""
+    least, most = edges_hm3[[0, -1]]
+    if not drawdown_m or least == most:
+        return Pondage(np.array([least, most]), np.zeros(1))
+    middles = (edges_hm3[:2] + edges_hm3[1:3]) / 2
+    return Pondage(edges_hm3, np.append(drawdown_m * (most - middles) / (most - least), 0))
+
+
+def channel_hm3(pond: Pond, length_km: float, lowered_m: float) -> float:
+    """The water in a trapezoidal channel with an even slope, when its level is `lowered_m` below full."""
+    deep, shallow = pond.weir_depth_m - lowered_m, pond.upstream_depth_m - lowered_m
+    wet_share = 1.0 if shallow >= 0 else deep / (deep - shallow)
+    depths = np.linspace(max(shallow, 0), deep, 3)
+    widening = (pond.top_width_m - pond.bottom_width_m) / pond.weir_depth_m
+    areas_m2 = depths * (pond.bottom_width_m + widening * depths / 2)
+    return float(areas_m2 @ [1, 4, 1] / 6 * wet_share * length_km / 1000)  # Simpson's rule is exact for a quadratic.

@@ -1,0 +1,169 @@
+"""The days to simulate, and the water and head that each site has on them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydrodesk.core.calendar import MONTH_NAMES, Step, months_of, slots
+from hydrodesk.core.problems import HydroDeskError, Problem
+from hydrodesk.core.series import Series
+from hydrodesk.core.study import Data
+from hydrodesk.studies.cascade.inputs import CascadeInputs, Reach, Turbine
+
+MW_PER_M3S_M = 9.81e-3  # ρ g, for water at 1000 kg/m³.
+HOURS_A_YEAR = 8760
+_FEWEST_DAYS = 300
+_CURVE_POINTS = 3650
+_LEAST_HEAD_M = 1e-6  # A drowned plant keeps this much, so that nothing divides by zero.
+_fault = CascadeInputs.problem
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A reach with its turbine type. The mean flow is the record's, and stays so under other flows."""
+
+    reach: Reach
+    turbine: Turbine
+    mean_flow_m3s: float
+    residual_m3s: np.ndarray  # By calendar month.
+    tailwater_exponent: float
+    kept: float  # The share of the turbines' output that is left after plant losses.
+    uptime: float
+
+    def passing_m3s(self, flow_m3s: np.ndarray) -> np.ndarray:
+        """The flow at the plant, once a sluice has taken the flood."""
+        limit = self.reach.flood_limit_m3s
+        return flow_m3s if limit is None or self.reach.in_flood == "stop" else np.minimum(flow_m3s, limit)
+
+    def flooded(self, flow_m3s: np.ndarray) -> np.ndarray:
+        return self.passing_m3s(flow_m3s) > (self.reach.flood_limit_m3s or np.inf)
+
+    def available_m3s(self, flow_m3s: np.ndarray, months: np.ndarray) -> np.ndarray:
+        """What the turbines may take. `months` count from 0."""
+        return np.maximum(self.passing_m3s(flow_m3s) - self.residual_m3s[months], 0) * ~self.flooded(flow_m3s)
+
+    def head_m(self, flow_m3s: np.ndarray, drawdown_m: float = 0.0) -> np.ndarray:
+        head_m = np.full(len(flow_m3s), self.reach.head_m - drawdown_m)
+        if self.reach.tailwater_rise_m:
+            relative = self.passing_m3s(flow_m3s) / self.mean_flow_m3s
+            head_m -= self.reach.tailwater_rise_m * relative**self.tailwater_exponent
+        return np.maximum(head_m, _LEAST_HEAD_M)
+
+
+@dataclass(frozen=True, eq=False)
+class River:
+    """Only days on which every record has a value are kept. A typed curve has equal slices of time, and no dates."""
+
+    sites: tuple[Site, ...]
+    records: tuple[Series, ...]  # The main river first, then the tributaries that have a record.
+    sources_m3s: np.ndarray  # (record, day)
+    joining: np.ndarray  # (site, record): the share of each source that joins the river in each reach.
+    months: np.ndarray  # From 0.
+    days: np.ndarray | None
+
+    @cached_property
+    def flows_m3s(self) -> np.ndarray:
+        """(site, day): the flow that arrives in each reach, with its tributary."""
+        return np.array(list(_routed([site.reach for site in self.sites], self.joining, self.sources_m3s)))
+
+    def scaled(self, factor: float) -> River:
+        return replace(self, sources_m3s=self.sources_m3s * factor)
+
+    def with_residual(self, by_month_m3s: np.ndarray) -> River:
+        """The river with this residual flow in every reach. A typed curve has no months, and takes the mean."""
+        by_month_m3s = by_month_m3s if self.records else np.full(12, by_month_m3s.mean())
+        return replace(self, sites=tuple(replace(site, residual_m3s=by_month_m3s) for site in self.sites))
+
+
+def _routed(reaches: Sequence[Reach], joining: np.ndarray, sources_m3s: np.ndarray) -> Iterator[np.ndarray]:
+    flow_m3s = np.zeros(sources_m3s.shape[1])
+    for reach, shares in zip(reaches, joining, strict=True):
+        flow_m3s = flow_m3s + sum(shares[source] * sources_m3s[source] for source in np.flatnonzero(shares))
+        yield flow_m3s
+        if reach.in_flood == "divert":
+            flow_m3s = np.minimum(flow_m3s, reach.flood_limit_m3s or np.inf)
+
+
+def read_river(inputs: CascadeInputs, data: Data) -> tuple[River, list[str]]:
+    """The river with its typed residual flows, and warnings about the flows."""
+    names: list[str] = []
+    if inputs.flow_source == "series":
+        names = list(dict.fromkeys(filter(None, [inputs.flow_series, *(r.tributary_series for r in inputs.reaches)])))
+        days, sources_m3s, warnings = _shared_days({name: data.series[name] for name in names})
+        months = months_of(days) - 1
+    else:
+        exceedance_pct = (np.arange(_CURVE_POINTS) + 0.5) * 100 / _CURVE_POINTS
+        sources_m3s = np.interp(exceedance_pct, inputs.curve_exceedance_pct, inputs.curve_flows_m3s)[None]
+        days, months = None, np.zeros(_CURVE_POINTS, int)
+        warnings = ["Check that the typed duration curve is of daily flows: one of monthly means overstates energy."]
+    mean_m3s = sources_m3s[0].mean()
+    if mean_m3s < 1e-6:
+        key = "flow_series" if names else "curve_flows_m3s"
+        raise HydroDeskError(_fault(key, "the river has no flow", "Give flows above zero"))
+
+    joining = np.zeros((len(inputs.reaches), len(sources_m3s)))
+    joining[0, 0] = 1
+    for shares, reach in zip(joining, inputs.reaches, strict=True):
+        shares[0] += reach.tributary_m3s / mean_m3s
+        if names and reach.tributary_series:
+            shares[names.index(reach.tributary_series)] += 1
+    turbines = {turbine.name: turbine for turbine in inputs.turbines}
+    common = inputs.tailwater_exponent, 1 - inputs.losses_pct / 100, 1 - inputs.downtime_pct / 100
+    sites = tuple(
+        Site(reach, turbines[reach.turbine], float(flow_m3s.mean()), np.full(12, reach.residual_m3s), *common)
+        for reach, flow_m3s in zip(inputs.reaches, _routed(inputs.reaches, joining, sources_m3s), strict=True)
+    )
+    return River(sites, tuple(data.series[name] for name in names), sources_m3s, joining, months, days), warnings
+
+
+def _shared_days(records: dict[str, Series]) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    daily = [record.resample(Step.DAY, min_cover=0.5) for record in records.values()]
+    days = daily[0].times
+    flows_m3s = np.full((len(daily), len(days)), np.nan)
+    for flow_m3s, record in zip(flows_m3s, daily, strict=True):
+        places = slots(record.times, days[0], Step.DAY)
+        inside = (places >= 0) & (places < len(days))
+        flow_m3s[places[inside]] = record.values[inside]
+    whole = ~np.isnan(flows_m3s).any(axis=0)
+    count = int(whole.sum())
+    if count < _FEWEST_DAYS:
+        found = f"only {count} days have a flow" + (" in the river and in every tributary" if len(daily) > 1 else "")
+        remedy = "Use records that cover at least a year, or type a duration curve"
+        raise HydroDeskError(_fault("flow_series", found, remedy))
+
+    warnings = [
+        f"'{name}' is {record.step.label}. Means hide the floods that spill and the days too dry to run, so energy "
+        "is overstated: by 15 to 50 % with monthly data on a flashy river. Use daily flows if you can."
+        for name, record in records.items()
+        if record.step.minutes > Step.DAY.minutes
+    ]
+    if count < 0.98 * len(days):
+        warnings.append(
+            f"{len(days) - count:,} of {len(days):,} days lack a flow and are left out. "
+            "If the gaps fall mostly in one season, energy is biased."
+        )
+    if count < 3650:
+        warnings.append(f"Only {count / 365.25:.1f} years of flows are used. A wet or dry spell may bias the energy.")
+    if negative := int((flows_m3s[:, whole] < 0).any(axis=0).sum()):
+        warnings.append(f"Negative flows on {negative:,} days are taken as zero.")
+    return days[whole].astype("datetime64[D]"), np.maximum(flows_m3s[:, whole], 0), warnings
+
+
+def monthly_means(key: str, record: Series) -> np.ndarray:
+    """The record's mean in each calendar month. `key` is the input that names it."""
+    daily = record.resample(Step.DAY, min_cover=0.0)
+    known = ~np.isnan(daily.values)
+    months = months_of(daily.times[known]) - 1
+    counts = np.bincount(months, minlength=12)
+    if not counts.all():
+        raise HydroDeskError(_lacks_months(key, record, counts))
+    return np.bincount(months, daily.values[known]) / counts
+
+
+def _lacks_months(key: str, record: Series, counts: np.ndarray) -> Problem:
+    lacking = ", ".join(name for name, count in zip(MONTH_NAMES, counts, strict=True) if not count)
+    return _fault(key, f"'{record.name}' has no value in {lacking}", "Choose a series that covers every month")

@@ -1,0 +1,84 @@
+"""How a plant of equal units turns flow into output, at any one head.
+
+Loads are shares of the plant's full flow, and output is load × efficiency. A unit's output is a straight line between
+the points of its curve. The plant runs the number of units that gives the most, and they share the flow equally.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hydrodesk.studies.cascade.inputs import Turbine
+
+_OFF_HEAD_SPAN = 0.2  # The departure from rated head at which a turbine's off-head loss is stated.
+_ROUNDING = 1e-12  # A flow that is just at a unit's minimum must not be lost to rounding.
+
+
+@dataclass(frozen=True, eq=False)
+class OutputCurve:
+    """From each of `starts` to the next, output = intercept + slope × load, with `running` units.
+
+    The first piece starts at 0 and gives nothing; the last is flat.
+    """
+
+    starts: np.ndarray
+    intercepts: np.ndarray
+    slopes: np.ndarray
+    running: np.ndarray
+
+
+def unit_points(turbine: Turbine) -> tuple[np.ndarray, np.ndarray]:
+    """One unit's loads, and its output at each."""
+    loads = np.array(turbine.flows_pct) / 100
+    return loads, loads * np.array(turbine.efficiencies_pct) / 100
+
+
+def off_head_curvature(turbine: Turbine) -> float:
+    """k in: share of output kept = 1 − k (head / rated head − 1)²."""
+    return turbine.off_head_loss_pct / 100 / _OFF_HEAD_SPAN**2
+
+
+def head_factor(turbine: Turbine, relative_head: np.ndarray) -> np.ndarray:
+    """The share of output kept at these shares of the rated head."""
+    kept = np.maximum(1 - off_head_curvature(turbine) * (relative_head - 1) ** 2, 0)
+    return kept * (relative_head >= least_head(turbine))
+
+
+def least_head(turbine: Turbine) -> float:
+    return turbine.least_head_pct / 100 - _ROUNDING
+
+
+@lru_cache(maxsize=256)
+def output_curve(turbine: Turbine, units: int) -> OutputCurve:
+    """The upper envelope of the outputs of 1 to `units` running units."""
+    knots = np.unique(np.outer(np.arange(1, units + 1), unit_points(turbine)[0]) / units)
+    knots = np.union1d(np.append(0, knots), _crossings(turbine, units, knots))
+    middles = (knots + np.append(knots[1:], 2)) / 2
+    intercepts, slopes = _lines(turbine, units, middles)
+    running = (intercepts + slopes * middles).round(12).argmax(axis=0)  # A tie goes to the fewest units.
+    each = np.arange(len(knots))
+    pieces = np.array([intercepts[running, each], slopes[running, each], running])
+    new = np.append(True, np.diff(pieces).any(axis=0))
+    return OutputCurve(knots[new] * (1 - _ROUNDING), pieces[0, new], pieces[1, new], running[new])
+
+
+def _lines(turbine: Turbine, units: int, plant_loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(0 to `units` running, load): the intercept and slope of the output at each load."""
+    loads, outputs = unit_points(turbine)
+    slopes = np.concatenate(([0], np.diff(outputs) / np.diff(loads), [0]))
+    intercepts = np.append(0, outputs - slopes[1:] * loads)
+    shares = np.arange(1, units + 1)[:, None] / units
+    piece = np.searchsorted(loads, plant_loads / shares, side="right")
+    none_running = np.zeros(len(plant_loads))
+    return np.vstack((none_running, shares * intercepts[piece])), np.vstack((none_running, slopes[piece]))
+
+
+def _crossings(turbine: Turbine, units: int, knots: np.ndarray) -> np.ndarray:
+    """The loads between knots at which two numbers of running units give the same output."""
+    intercepts, slopes = _lines(turbine, units, (knots[:-1] + knots[1:]) / 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loads = (intercepts[:, None] - intercepts) / (slopes - slopes[:, None])
+    return loads[(loads > knots[:-1]) & (loads < knots[1:])]
