@@ -10,33 +10,44 @@ from scipy import special
 
 SCORES = np.linspace(-6.0, 6.0, 241)
 _WEIGHTS = np.exp(-0.5 * SCORES**2) / np.exp(-0.5 * SCORES**2).sum()
+_FLOORS = np.linspace(0, 0.9, 7)  # The lower bounds tried, as shares of the lowest observed factor.
 _DEGREES = np.arange(1, 13)
 _HERMITE = special.eval_hermitenorm(_DEGREES[:, None], SCORES) / np.sqrt(special.factorial(_DEGREES))[:, None]
 
 
 def factor_table(variance: float, observed: np.ndarray) -> np.ndarray:
-    """A factor of this variance: zero as often as the `observed` factors, otherwise gamma or lognormal."""
+    """A factor of this variance: zero as often as the `observed` factors, otherwise a shifted gamma or lognormal."""
     if variance < 1e-12:
         return np.ones_like(SCORES)
     # Zeros alone give a variance of p / (1 - p), which must leave some for the rest.
     zero_share = min(float(np.mean(observed == 0)) if len(observed) else 0.0, 0.95 * variance / (1 + variance))
     spread = (1 + variance) * (1 - zero_share) - 1
     above = np.minimum(special.ndtr(-SCORES) / (1 - zero_share), 1.0)
-    if _gamma_is_likelier(observed[observed > 0], spread):
-        table = special.gammainccinv(1 / spread, above)
+    floor, gamma = _likeliest_form(observed[observed > 0], spread, _FLOORS[:1] if zero_share else _FLOORS)
+    spread /= (1 - floor) ** 2
+    if gamma:
+        rest = special.gammainccinv(1 / spread, above)
     else:
-        table = np.exp(-np.sqrt(np.log1p(spread)) * special.ndtri(above))
-    return table / (table @ _WEIGHTS)
+        rest = np.exp(-np.sqrt(np.log1p(spread)) * special.ndtri(above))
+    return floor + (1 - floor) * rest / (rest @ _WEIGHTS)
 
 
-def _gamma_is_likelier(positive: np.ndarray, variance: float) -> bool:
+def _likeliest_form(positive: np.ndarray, variance: float, floor_shares: np.ndarray) -> tuple[float, bool]:
+    """Of the factors with this variance, the likeliest one's lower bound, and whether the rest of it is gamma."""
     if len(positive) < 3:
-        return True
-    logs = np.log(positive / positive.mean())
-    shape, log_variance = 1 / variance, np.log1p(variance)
-    gamma = shape * (np.log(shape) + logs.mean() - 1) - special.gammaln(shape)
-    lognormal = -0.5 * (np.log(2 * np.pi * log_variance) + np.mean((logs + log_variance / 2) ** 2) / log_variance)
-    return bool(gamma > lognormal)
+        return 0.0, True
+    factors = positive / positive.mean()
+    floors = floor_shares * factors.min()
+    logs = np.log((factors[:, None] - floors) / (1 - floors))
+    shape = (1 - floors) ** 2 / variance
+    log_variance = np.log1p(1 / shape)
+    gamma = shape * (np.log(shape) + logs.mean(axis=0) - 1) - special.gammaln(shape)
+    squares = np.mean((logs + log_variance / 2) ** 2, axis=0)
+    lognormal = -0.5 * (np.log(2 * np.pi * log_variance) + squares / log_variance)
+    # Both are densities of the logarithm, so the last terms turn them into densities of the factor.
+    likelihood = np.array([gamma, lognormal]) - logs.mean(axis=0) - np.log(1 - floors)
+    family, floor = np.unravel_index(likelihood.argmax(), likelihood.shape)
+    return float(floors[floor]), family == 0
 
 
 def score_mixing(tables: np.ndarray, covariance: np.ndarray) -> np.ndarray:

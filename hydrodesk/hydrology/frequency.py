@@ -6,6 +6,7 @@ Fits work along the last axis, so that a whole bootstrap is one call.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from scipy import special
 
 FEWEST_YEARS = 10
 REPLICATES = 2000
+_SCORES = np.linspace(-5.0, 5.0, 161)
+_HALVINGS = 7
 
 
 class Gev(NamedTuple):
@@ -40,9 +43,6 @@ class Gev(NamedTuple):
         location, scale, shape = (np.asarray(part)[..., None] for part in self)
         return location - scale * special.boxcox(-np.log(below), shape)
 
-    def draw(self, size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
-        return self.quantile(rng.random(size))
-
 
 class Pearson3(NamedTuple):
     mean: np.ndarray
@@ -52,7 +52,8 @@ class Pearson3(NamedTuple):
     @classmethod
     def fit(cls, sample: np.ndarray) -> Pearson3:
         count, mean, sd = sample.shape[-1], sample.mean(axis=-1), sample.std(axis=-1, ddof=1)
-        cubes = ((sample - mean[..., None]) ** 3).sum(axis=-1)
+        centred = sample - mean[..., None]
+        cubes = (centred * centred * centred).sum(axis=-1)
         skew = count * cubes / ((count - 1) * (count - 2) * sd**3)
         return cls(mean, sd, np.where(np.abs(skew) < 1e-4, 1e-4, skew))  # At zero the gamma form divides by zero.
 
@@ -60,9 +61,6 @@ class Pearson3(NamedTuple):
         mean, sd, skew = (np.asarray(part)[..., None] for part in self)
         gamma = special.gammaincinv(4 / skew**2, np.where(skew > 0, below, 1 - below))
         return mean + sd * (gamma * skew / 2 - 2 / skew)
-
-    def draw(self, size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
-        return self.mean + self.sd * (rng.gamma(4 / self.skew**2, size=size) * self.skew / 2 - 2 / self.skew)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,29 +107,36 @@ def log_pearson_quantiles(extremes: np.ndarray, below: np.ndarray, confidence: f
 def _with_limits(
     family: type[Gev] | type[Pearson3], sample: np.ndarray, below: np.ndarray, confidence: float, seed: int
 ) -> Quantiles:
-    """Limits by the studentised parametric bootstrap.
+    """Limits by generalised pivots: each random sample is given the parameters that make its fit equal the record's.
 
-    Plain percentiles of refitted quantiles would not do: the true 100-year flood lies above their upper 95 % limit
-    for about one record in nine.
+    The spread of those parameters' quantiles is the uncertainty. Percentiles of a plain bootstrap would not do: the
+    true 100-year flood lies above their upper 95 % limit for about one record in nine.
     """
-    fitted = family.fit(sample)
-    refitted = family.fit(fitted.draw((REPLICATES, len(sample)), np.random.default_rng(seed)))
-    (flow, spread), (flows, spreads) = _with_spread(fitted, below), _with_spread(refitted, below)
-    errors = np.nanquantile((flows - flow) / spreads, [(1 + confidence) / 2, (1 - confidence) / 2], axis=0)
-    lower, upper = flow - spread * errors
+    fitted, (shapes, table) = family.fit(sample), _standard_quantiles(family)
+    scores = np.sort(np.random.default_rng(seed).standard_normal((REPLICATES, len(sample))), axis=1)
+    place = np.interp(scores, _SCORES, np.arange(len(_SCORES)) * (1 - 1e-12))
+    column, share = place.astype(int), place % 1
+
+    def fit_with(row: np.ndarray) -> Gev | Pearson3:
+        cell = row[:, None] * len(_SCORES) + column
+        return family.fit(table.take(cell) * (1 - share) + table.take(cell + 1) * share)
+
+    row = np.full(REPLICATES, 2**_HALVINGS - 1)
+    for halving in reversed(range(_HALVINGS)):  # The fitted shape rises with the true one.
+        row += np.where(fit_with(row)[2] < fitted[2], 1, -1) * 2**halving
+    standard = fit_with(row)
+    quantiles = family(np.zeros(1), np.ones(1), shapes).quantile(below)[row]
+    flows = fitted[0] + fitted[1] * (quantiles - standard[0][:, None]) / standard[1][:, None]
+    lower, upper = np.quantile(flows, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+    flow = fitted.quantile(below)
     return Quantiles(flow, np.minimum(lower, flow), np.maximum(upper, flow), tuple(map(float, fitted)))
 
 
-def _with_spread(fit: Gev | Pearson3, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The quantiles, and a measure in step with their standard error: their rise for one unit of log-odds.
-
-    A tenth of the scale is added: near the end of a bounded distribution the rise vanishes, and the error does not.
-    """
-    flow, rarer = (
-        fit.quantile(below),
-        fit.quantile(special.expit(special.logit(below) + np.where(below < 0.5, -0.1, 0.1))),
-    )
-    return flow, 10 * np.abs(rarer - flow) + 0.1 * np.asarray(fit[1])[..., None]
+@cache
+def _standard_quantiles(family: type[Gev] | type[Pearson3]) -> tuple[np.ndarray, np.ndarray]:
+    """The shapes to search, none exactly 0, and for each the quantiles at `_SCORES` with location 0 and scale 1."""
+    shapes = np.linspace(*((-0.95, 2.0) if family is Gev else (-4.0, 4.001)), 2 ** (_HALVINGS + 1) - 1)
+    return shapes, family(np.zeros(1), np.ones(1), shapes).quantile(special.ndtr(_SCORES))
 
 
 def plotting_positions(count: int) -> np.ndarray:

@@ -161,7 +161,7 @@ class InflowInputs(Inputs):
         unit="%", group=_EXTREMES, advanced=True, ge=50, le=99,
     )  # fmt: skip
     low_flow_days: tuple[int, ...] = declare(
-        (1, 7, 30), "Low-flow spans", "The lowest mean over this many days is found in each year. 7 is always included.",
+        (1, 7, 30), "Low-flow spans", "Each year's lowest mean over this many days. 7 is always included.",
         unit="days", group=_EXTREMES, advanced=True, ge=1, le=183,
     )  # fmt: skip
     low_flow_year_start: Literal[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] = declare(
