@@ -145,9 +145,13 @@ class Inputs(BaseModel):
         return Problem(", ".join(place), found, remedy, key, row, column)
 
 
-@cache
 def specs(model: type[Inputs]) -> dict[str, Spec]:
     """The model's declarations by key, in their order."""
+    return _read_specs(model)
+
+
+@cache
+def _read_specs(model: type[Inputs]) -> dict[str, Spec]:
     found = {}
     for key, info in model.model_fields.items():
         extras = next(item for item in info.metadata if isinstance(item, _Extras))

@@ -175,6 +175,12 @@ class Provenance:
     seconds: float = 0.0
     finished: str = ""
 
+    @property
+    def text(self) -> str:
+        when = self.finished[:16].replace("T", " at ")
+        seed = "" if self.seed is None else f", seed {self.seed}"
+        return f"Run on {when} in {self.seconds:,.1f} s by HydroDesk {self.version}{seed}, inputs {self.input_hash[:8]}"
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -210,6 +216,14 @@ class Result:
 
     def table(self, key: str) -> Table:
         return {table.key: table for table in self.tables}[key]
+
+    def sections(self) -> dict[str, list[Chart | Table]]:
+        """Each section's charts and then its listed tables, in order of first mention. A "Summary" always leads."""
+        found: dict[str, list[Chart | Table]] = {"Summary": []}
+        items: list[Chart | Table] = [*self.charts, *(table for table in self.tables if not table.chart_only)]
+        for item in items:
+            found.setdefault(item.section or "Results", []).append(item)
+        return {title: items for title, items in found.items() if items}
 
     def to_json(self) -> dict[str, Any]:
         """What `hydrodesk run --json` prints. It has no clock times, so equal runs print equal text."""

@@ -42,6 +42,7 @@ class Study:
         enough to set the study up.
     offers: the series that its result gives other tabs, by name.
     continues: Stop keeps what was found, and a run can carry on from its last result.
+    spreads: it sends its seeds through `Data.spread`. On a cluster, any other study is sent to one worker whole.
     """
 
     key: str
@@ -55,6 +56,7 @@ class Study:
     offers: Mapping[str, Kind] = field(default_factory=dict)
     uses_water_year: bool = True
     continues: bool = False
+    spreads: bool = False
 
     def run(self, inputs: Inputs, data: Data, progress: Progress | None = None) -> Result:
         return importlib.import_module(self.solver).run(inputs, data, progress or Progress())

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrodesk.core.charts import PALETTE, Chart, Mark
-from hydrodesk.core.result import Column, Result
+from hydrodesk.core.result import Column, Result, Table
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """`rows` are the rows of `table` that the columns were taken from."""
+
     mark: Mark
     label: str
     colour: str
     x: Column
     y: Column
     extra: Column | None
+    table: str
+    rows: np.ndarray
 
 
 def distinct(values: np.ndarray) -> list:
@@ -38,6 +42,12 @@ def facets(result: Result, chart: Chart) -> dict[str, str]:
     return found
 
 
+def panels(result: Result, chart: Chart, most: int) -> list[tuple[str | None, str]]:
+    """The first facets and their words, for output that cannot offer a choice. A chart without facets has one panel."""
+    found: list[tuple[str | None, str]] = [*facets(result, chart).items()]
+    return found[:most] or [(None, "")]
+
+
 def traces(result: Result, chart: Chart, facet: str | None = None) -> list[Trace]:
     """One trace for each layer, or each of its `by` values, that has rows."""
     drawn = []
@@ -45,20 +55,29 @@ def traces(result: Result, chart: Chart, facet: str | None = None) -> list[Trace
     for position, layer in enumerate(chart.layers):
         table = result.table(layer.table)
         wanted = {**layer.where, **({chart.facet: facet} if facet is not None and chart.facet in table else {})}
+        kept = np.arange(len(table))
         for key, value in wanted.items():
-            table = table.take(table[key] == value)
-        for group in distinct(table[layer.by]) if layer.by else [None]:
-            rows = table if group is None else table.take(table[layer.by] == group)
+            kept = kept[table[key][kept] == value]
+        groups = table[layer.by][kept] if layer.by else None
+        for group in [None] if groups is None else distinct(groups):
+            rows = kept if groups is None else kept[groups == group]
             if not len(rows):
                 continue
-            name = "" if group is None else rows.column(layer.by).text(0)
+            name = table.column(layer.by).text(rows[0]) if layer.by else ""
             colour = layer.colour
             if colour is None:
-                colour = colours.setdefault(position if group is None else name, len(colours))
+                colour = colours.setdefault(name if layer.by else position, len(colours))
             label = ": ".join(filter(None, (name, layer.label)))
-            x, y, extra = rows.column(layer.x), rows.column(layer.y), rows.column(layer.extra) if layer.extra else None
-            drawn.append(Trace(layer.mark, label, PALETTE[colour % len(PALETTE)], x, y, extra))
+            x, y, extra = (_rows_of(table, key, rows) for key in (layer.x, layer.y, layer.extra))
+            assert x and y
+            drawn.append(Trace(layer.mark, label, PALETTE[colour % len(PALETTE)], x, y, extra, table.key, rows))
     return drawn
+
+
+def _rows_of(table: Table, key: str, rows: np.ndarray) -> Column | None:
+    if not key:
+        return None
+    return table.column(key) if len(rows) == len(table) else replace(table.column(key), values=table[key][rows])
 
 
 def chart_title(chart: Chart, facet_label: str = "") -> str:

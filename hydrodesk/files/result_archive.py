@@ -39,7 +39,7 @@ def store_series(series: Series, writer: ArchiveWriter) -> dict[str, Any]:
 
 
 def load_series(stored: dict[str, Any], reader: ArchiveReader) -> Series:
-    return Series(**stored | {"start": np.datetime64(stored["start"]), "values": reader.array(stored["values"])})
+    return Series(**_with(stored, start=np.datetime64(stored["start"]), values=reader.array(stored["values"])))
 
 
 def store_results(results: Results, writer: ArchiveWriter) -> list[dict[str, Any]]:
@@ -50,6 +50,10 @@ def store_results(results: Results, writer: ArchiveWriter) -> list[dict[str, Any
 
 def load_results(stored: list[dict[str, Any]], reader: ArchiveReader) -> dict[tuple[str, str], Result]:
     return {(entry["study"], entry["case"]): _load(entry["result"], reader) for entry in stored}
+
+
+def _with(stored: dict[str, Any], **replaced: Any) -> dict[str, Any]:
+    return stored | replaced
 
 
 def _shallow(item: Any, **replaced: Any) -> dict[str, Any]:
@@ -74,16 +78,16 @@ def _store(result: Result, writer: ArchiveWriter) -> dict[str, Any]:
 
 def _load(stored: dict[str, Any], reader: ArchiveReader) -> Result:
     def table(item: dict[str, Any]) -> Table:
-        columns = tuple(Column(**column | {"values": reader.array(column["values"])}) for column in item["columns"])
-        return Table(**item | {"columns": columns})
+        columns = tuple(Column(**_with(column, values=reader.array(column["values"]))) for column in item["columns"])
+        return Table(**_with(item, columns=columns))
 
     def chart(item: dict[str, Any]) -> Chart:
         layers, guides = tuple(Layer(**x) for x in item["layers"]), tuple(Guide(**x) for x in item["guides"])
-        return Chart(**item | {"x": Axis(**item["x"]), "y": Axis(**item["y"]), "layers": layers, "guides": guides})
+        return Chart(**_with(item, x=Axis(**item["x"]), y=Axis(**item["y"]), layers=layers, guides=guides))
 
     def sheet(item: dict[str, Any]) -> FormulaSheet:
         rows = [[Formula(**cell) if isinstance(cell, dict) else cell for cell in row] for row in item["rows"]]
-        return FormulaSheet(**item | {"rows": rows})
+        return FormulaSheet(**_with(item, rows=rows))
 
     return Result(
         answer=stored["answer"],

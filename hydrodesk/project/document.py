@@ -131,7 +131,7 @@ class Project:
         name = self.case_name(study, case)
         return replace(self.with_inputs(study, case=name), results={**self.results, (study, name): result})
 
-    def with_suggestions(self, studies: Iterable[str] = KEYS) -> Project:
+    def with_suggestions(self, studies: Iterable[str]) -> Project:
         """Choose series for the studies that have none yet, where the project's records are enough."""
         project = self
         for key in studies:
@@ -139,6 +139,10 @@ class Project:
             if suggest and (inputs := suggest(project.inputs(key), project.series)) is not None:
                 project = project.with_inputs(key, inputs)
         return project
+
+    def with_study(self, study: str) -> Project:
+        """Set a study up, if it is not yet, with the series that suit it."""
+        return self if study in self.cases else self.with_suggestions([study]).with_inputs(study)
 
     def _check_new_case(self, study: str, name: str) -> None:
         if not name.strip() or name.casefold() in map(str.casefold, self.case_names(study)):

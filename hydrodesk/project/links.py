@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from hydrodesk.core.inputs import Inputs, references
@@ -133,3 +134,16 @@ def is_current(project: Project, study: str, case: str | None = None) -> bool:
     except HydroDeskError:
         return False
     return True
+
+
+def with_best_results(project: Project, other: Project) -> Project:
+    """Take each case's result from `other`, unless the project's own fits its inputs and that one does not.
+
+    This is how results survive Undo, and the import of an edited workbook.
+    """
+    for (study, case), result in other.results.items():
+        if case in project.cases.get(study, {}) and project.result(study, case) is not result:
+            theirs = replace(project, results={**project.results, (study, case): result})
+            if is_current(theirs, study, case) or not is_current(project, study, case):
+                project = theirs
+    return project

@@ -1,0 +1,98 @@
+"""Spread cases, and the seeds within a search, over a Dask cluster. Results equal those of a local run.
+
+Every task is a pure function of its arguments, so Dask can simply run it again when a worker is lost.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from hydrodesk.core.problems import refusal
+from hydrodesk.core.progress import Progress
+from hydrodesk.core.result import Result
+from hydrodesk.project.document import Project
+from hydrodesk.project.links import upstream
+from hydrodesk.project.running import run_case
+from hydrodesk.studies import get_study
+from hydrodesk.version import __version__
+
+CONNECT_TIMEOUT_S = 10
+NO_WORKERS_TIMEOUT_S = 120
+
+
+def run_on_cluster(
+    project: Project, runs: list[tuple[str, str]], progress: Progress, address: str, *, resume: bool = False
+) -> Iterator[tuple[str, str, Result]]:
+    """As `running.run_each`. Runs that do not draw on each other go out together."""
+    waiting = list(runs)
+    with _connect(address) as client:
+        spread = partial(_spread, client, address, progress)
+
+        def run(project: Project, target: tuple[str, str]) -> Result:
+            if get_study(target[0]).spreads:  # The study stays here, and sends its seeds out.
+                return run_case(project, *target, replace(progress, on_update=None), resume=resume, spread=spread)
+            return next(spread(partial(_run_case, project, resume), [target]))
+
+        while waiting:
+            progress.update(1 - len(waiting) / len(runs), f"{len(waiting)} of {len(runs)} runs left on the cluster")
+            sources = {run: {(key, project.case_name(key)) for key in upstream(project, *run)} for run in waiting}
+            ready = [target for target in waiting if sources[target].isdisjoint(waiting)]
+            with ThreadPoolExecutor(len(ready)) as pool:
+                try:
+                    results = list(pool.map(partial(run, project), ready))
+                except BaseException:
+                    progress.cancel()
+                    raise
+            for (study, case), result in zip(ready, results, strict=True):
+                project = project.with_result(study, result, case)
+                waiting.remove((study, case))
+                yield study, case, result
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refusal("--scheduler", "Dask is not installed", "Install HydroDesk with its 'cluster' extra") from None
+    try:
+        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        found = "no Dask scheduler answers at this address"
+        raise refusal(address, found, "Check that it is running, and give its address as tcp://HOST:PORT") from error
+
+
+def _spread(client: Any, address: str, progress: Progress, work: Callable, tasks: Sequence[Any]) -> Iterator[Any]:
+    from distributed import KilledWorker
+
+    futures = [client.submit(_on_worker, __version__, work, task, pure=False) for task in tasks]
+    staffed_at = time.monotonic()
+    for future in futures:
+        while not future.done():
+            progress.check()
+            time.sleep(0.2)
+            if client.status == "running" and client.nthreads():
+                staffed_at = time.monotonic()
+            elif time.monotonic() - staffed_at > NO_WORKERS_TIMEOUT_S:
+                raise refusal(address, "the cluster has no workers", "Start some with 'dask worker', and run again")
+        try:
+            yield future.result()
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise refusal(
+                address, "the cluster lost this run", "Check its scheduler and workers, and run again"
+            ) from error
+
+
+def _on_worker(version: str, work: Callable, task: Any) -> Any:
+    if version != __version__:
+        found = f"a worker has HydroDesk {__version__}, and this is {version}"
+        raise refusal("--scheduler", found, "Install the same version everywhere, so that the results are the same")
+    return work(task)
+
+
+def _run_case(project: Project, resume: bool, target: tuple[str, str]) -> Result:
+    return run_case(project, *target, resume=resume)
