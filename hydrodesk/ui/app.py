@@ -1,0 +1,88 @@
+"""Start the application, and end it cleanly."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from hydrodesk.core.folders import resource_path
+from hydrodesk.core.log import explained
+from hydrodesk.core.problems import refusal
+from hydrodesk.ui.preferences import preferences
+from hydrodesk.ui.theme import apply_theme
+from hydrodesk.ui.window import MainWindow
+from hydrodesk.ui.worker import Job
+
+_SWITCH_S = 0.0002  # How soon the window gets the GIL back from a solver. One repaint asks for it hundreds of times.
+_COLLECT_MS = 500
+_WIND_DOWN_S = 3
+
+
+class _Collector(QObject):
+    """Collects garbage on the window's thread only: a Qt object destroyed on another can crash the process."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        timer = QTimer(self, interval=_COLLECT_MS)
+        timer.timeout.connect(self._collect)
+        timer.start()
+
+    def _collect(self) -> None:
+        young, middle, old = gc.get_count()
+        if old >= 10 and not Job.threads_running():  # A full collection is slow, so it waits for a quiet moment.
+            gc.collect()
+        elif young > 2000:
+            gc.collect(1 if middle >= 10 else 0)
+
+
+def application() -> QApplication:
+    """The one QApplication, set up for HydroDesk."""
+    app = QApplication.instance() or QApplication(["hydrodesk"])
+    assert isinstance(app, QApplication)
+    if not app.findChild(_Collector):
+        app.setApplicationName("HydroDesk")
+        app.setDesktopFileName("hydrodesk")
+        app.setStyle("Fusion")
+        app.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
+        sys.setswitchinterval(_SWITCH_S)
+        _Collector(app)
+        _follow_theme()
+        app.styleHints().colorSchemeChanged.connect(_follow_theme)
+    return app
+
+
+def run_window(path: Path | None = None) -> int:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise refusal("", "There is no display to open the window on", "Use 'hydrodesk run FILE' to work without one")
+    app, window = application(), MainWindow()
+
+    def show_fault(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        else:
+            window.notice.say(str(explained(error)), "error", closable=True)
+
+    def finish_starting() -> None:
+        if path:
+            window.open(path)
+        window.session.filing.offer_recovery()
+
+    sys.excepthook = show_fault
+    window.show()
+    QTimer.singleShot(100, window, finish_starting)
+    status = app.exec()
+    if not Job.cancel_all(_WIND_DOWN_S):  # Compiling a kernel cannot be interrupted, and has nothing to lose.
+        os._exit(status)
+    return status
+
+
+def _follow_theme() -> None:
+    apply_theme(str(preferences().value("theme", "system")))

@@ -1,0 +1,258 @@
+"""Opening, saving, importing and exporting, each in the background and one at a time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtGui import QDesktopServices, QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from hydrodesk.core.problems import HydroDeskError, refusal
+from hydrodesk.core.progress import Progress
+from hydrodesk.examples import build_example
+from hydrodesk.files.project_file import SUFFIX, is_project_file, load_project, save_project
+from hydrodesk.project.document import Project
+from hydrodesk.project.links import with_best_results
+from hydrodesk.ui import dialogs
+from hydrodesk.ui.desk import Desk
+from hydrodesk.ui.job_bar import JobBar
+from hydrodesk.ui.preferences import remember_file
+from hydrodesk.ui.recovery import Autosave, Draft, abandoned_draft
+from hydrodesk.ui.widgets import Notice, commit_typing
+from hydrodesk.ui.worker import Job
+
+_DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods"
+
+
+class Filing(QObject):
+    """`opened` says that there is now something to look at; `records_added`, that it is new data."""
+
+    opened = Signal()
+    records_added = Signal(object)
+
+    def __init__(self, desk: Desk, window: QWidget, notice: Notice, bar: JobBar) -> None:
+        super().__init__(window)
+        self._desk, self._window, self._notice, self._bar = desk, window, notice, bar
+        self._queue: list[Callable[[], None]] = []
+        self._active: QObject | None = None
+        self.autosave = Autosave(desk)
+        self.autosave.failed.connect(self._autosave_failed)
+
+    @property
+    def busy(self) -> bool:
+        return self._active is not None
+
+    def when_idle(self, step: Callable[[], None]) -> None:
+        """Take `step` now, or after the file work that is already asked for."""
+        self._queue.append(step)
+        self._take_next()
+
+    def work(self, title: str, task: Callable[[Progress], Any], done: Callable[[Any], None]) -> None:
+        """Run `task` in the background with progress, then `done` with its value. A failure is shown."""
+
+        def begin() -> None:
+            self._active = job = Job(task, self)
+            job.succeeded.connect(done)
+            job.failed.connect(self.say_failure)
+            job.ended.connect(self._finished)
+            self._bar.watch(job, title)
+            job.start()
+
+        self.when_idle(begin)
+
+    def say_failure(self, error: HydroDeskError) -> None:
+        self._notice.say(str(error), "error", closable=True)
+
+    def unless_unsaved(self, proceed: Callable[[], None]) -> None:
+        """Go on, once the user has saved or given up any changes."""
+        commit_typing()
+        answer: str | None = "Discard"
+        if self._desk.modified:
+            question = f"Save the changes to '{self._desk.name}'?"
+            answer = dialogs.ask(self._window, "Unsaved changes", question, ["Save", "Discard"])
+        if answer == "Save":
+            self.save(then=proceed)
+        elif answer == "Discard":
+            proceed()
+
+    def new(self) -> None:
+        self.unless_unsaved(lambda: self._show(Project()))
+
+    def open_example(self, name: str) -> None:
+        self.unless_unsaved(lambda: self.work("Opening the example", lambda _: build_example(name), self._show))
+
+    def ask_and_open(self) -> None:
+        self._ask_for("Open", f"Projects, workbooks and data (*{SUFFIX} {_DATA_FILES})")
+
+    def ask_and_import_data(self) -> None:
+        self._ask_for("Import data", f"Data files ({_DATA_FILES})")
+
+    def ask_and_import_workbook(self) -> None:
+        self._ask_for("Import from Excel", "Workbooks (*.xlsx *.xlsm)")
+
+    def open(self, path: Path) -> None:
+        """A project takes the place of this one, an exported workbook updates it, and a data file adds to it."""
+        commit_typing()
+        self._notice.hide()
+        if is_project_file(path):
+            title = f"Opening {path.name}"
+            self.unless_unsaved(
+                lambda: self.work(title, lambda p: load_project(path, p), lambda p: self._show(p, path))
+            )
+        else:
+            self.work(f"Reading {path.name}", lambda p: _read_if_ours(path, p), lambda p: self._take(path, p))
+
+    def paste_data(self) -> None:
+        if text := QGuiApplication.clipboard().text():
+            self.when_idle(lambda: self._import_data(text))
+        else:
+            self.say_failure(refusal("", "The clipboard holds no cells", "Copy the dates and values in Excel first"))
+
+    def refresh_data(self) -> None:
+        def read_again(progress: Progress) -> tuple[Project, list[str]]:
+            from hydrodesk.files.importer import refresh
+
+            return refresh(before, progress)
+
+        def done(outcome: tuple[Project, list[str]]) -> None:
+            fresh, now = outcome[0], self._desk.project  # Inputs may have been edited meanwhile.
+            changed = [series for name, series in fresh.series.items() if series is not before.series.get(name)]
+            self._desk.edit(replace(now.with_series(*changed), imports=fresh.imports), "refresh from file")
+            self._notice.say("\n".join(outcome[1]) or "No record came from a file.", closable=True)
+
+        before = self._desk.project
+        self.work("Refreshing from file", read_again, done)
+
+    def save(self, *, choose_name: bool = False, then: Callable[[], None] | None = None) -> None:
+        commit_typing()
+        path = None if choose_name else self._desk.path
+        if not (path := path or self.ask_save_path("Save project", {SUFFIX: "HydroDesk project"})):
+            return
+        project = self._desk.project
+
+        def done(_: None) -> None:
+            self._desk.mark_saved(project, path)
+            remember_file(path)
+            self._notice.hide()
+            if then:
+                self.when_idle(then)
+
+        self.work(f"Saving {path.name}", lambda progress: save_project(project, path, progress), done)
+
+    def export_workbook(self) -> None:
+        commit_typing()
+        if not (path := self.ask_save_path("Export to Excel", {".xlsx": "Excel workbook"})):
+            return
+        project = self._desk.project
+
+        def write(progress: Progress) -> list[str]:
+            from hydrodesk.files.workbook import write_workbook
+
+            return write_workbook(project, path, progress)
+
+        self.work(f"Writing {path.name}", write, lambda notes: self.say_written(path, notes))
+
+    def ask_save_path(self, title: str, kinds: dict[str, str]) -> Path | None:
+        return dialogs.ask_save_path(self._window, title, re.sub(r'[\\/:*?"<>|]', " ", self._desk.name), kinds)
+
+    def say_written(self, path: Path, notes: Sequence[str] = ()) -> None:
+        show = ("Open it", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)))
+        self._notice.say(" ".join([f"Wrote {path}.", *notes]), actions=[show], closable=True)
+
+    def offer_recovery(self) -> None:
+        if draft := abandoned_draft():
+            text = f"HydroDesk did not close properly. It kept your work on {draft.description}."
+            actions = [("Recover", lambda: self._recover(draft)), ("Discard", lambda: self._discard(draft))]
+            self._notice.say(text, "warning", actions)
+
+    def _recover(self, draft: Draft) -> None:
+        def done(project: Project) -> None:
+            self.autosave.adopt(draft)
+            self._desk.open(project, draft.original, saved=False)
+            self._notice.say("Your work is recovered. Save it to keep it.", closable=True)
+            self.opened.emit()
+
+        self.unless_unsaved(lambda: self.work("Recovering", lambda p: load_project(draft.path, p), done))
+
+    def _discard(self, draft: Draft) -> None:
+        draft.remove()
+        draft.lock.unlock()
+        self._notice.hide()
+        self.offer_recovery()
+
+    def _ask_for(self, title: str, patterns: str) -> None:
+        if path := dialogs.ask_open_path(self._window, title, patterns):
+            self.open(path)
+
+    def _show(self, project: Project, path: Path | None = None) -> None:
+        self._desk.open(project, path)
+        if path:
+            remember_file(path)
+        self._notice.hide()
+        self.opened.emit()
+        self.offer_recovery()
+
+    def _take(self, path: Path, imported: Project | None) -> None:
+        if imported is None:
+            self._queue.insert(0, lambda: self._import_data(path))
+            return
+        from hydrodesk.project.changes import project_changes
+        from hydrodesk.ui.changes import ChangesDialog
+
+        remember_file(path)
+        before = self._desk.project
+        if before == Project():
+            self._show(imported)
+        elif changes := project_changes(before, imported):
+            self._desk.edit(with_best_results(imported, before), f"import of {path.name}")
+            ChangesDialog(path.name, changes, self._desk.undo, self._window).open()
+        else:
+            self._notice.say(f"{path.name} holds the same inputs and data as this project.", closable=True)
+
+    def _import_data(self, source: Path | str) -> None:
+        from hydrodesk.ui.importing.dialog import ImportDialog
+
+        def accepted() -> None:
+            before = self._desk.project
+            try:
+                project = dialog.apply(before)
+            except HydroDeskError as error:
+                self.say_failure(error)
+                return
+            self._desk.edit(project.with_suggestions(["inflow", *project.studies]), "import data")
+            if isinstance(source, Path):
+                remember_file(source)
+            self.records_added.emit([s for name, s in project.series.items() if s is not before.series.get(name)])
+
+        def finished(code: int) -> None:
+            if code:
+                accepted()
+            self._finished()
+
+        self._active = dialog = ImportDialog(source, self._desk.project, self._window)
+        dialog.finished.connect(finished)
+        dialog.open()
+
+    def _autosave_failed(self, error: HydroDeskError) -> None:
+        self._notice.say(f"Autosave failed, so save your work yourself. {error}", "warning", closable=True)
+
+    def _finished(self) -> None:
+        if self._active:
+            self._active.deleteLater()
+        self._active = None
+        self._take_next()
+
+    def _take_next(self) -> None:
+        while self._queue and not self._active:
+            self._queue.pop(0)()
+
+
+def _read_if_ours(path: Path, progress: Progress) -> Project | None:
+    from hydrodesk.files.opening import read_saved
+
+    return read_saved(path, progress)

@@ -1,0 +1,171 @@
+"""The menus, their shortcuts and the toolbar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from hydrodesk.core.folders import user_folder
+from hydrodesk.examples import EXAMPLES
+from hydrodesk.studies import KEYS
+from hydrodesk.ui.preferences import preferences, recent_files
+from hydrodesk.ui.theme import THEMES, apply_theme
+from hydrodesk.ui.widgets import literal
+from hydrodesk.version import __version__
+
+if TYPE_CHECKING:
+    from hydrodesk.ui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+_NEED_A_PROJECT = ("save", "save_as", "export", "report", "data", "settings", "run", "run_all", "refresh")
+_TOOLBAR = (
+    "open",
+    "save",
+    "",
+    "import_data",
+    "data",
+    "",
+    "run_all",
+    "",
+    "export",
+    "import_workbook",
+    "report",
+    "",
+    "help",
+)
+
+
+class Menus:
+    """`actions` holds every command by a short name."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        for title, fill in (
+            ("&File", self._file_menu),
+            ("&Edit", self._edit_menu),
+            ("&Data", self._data_menu),
+            ("&Run", self._run_menu),
+            ("&View", self._view_menu),
+            ("&Help", self._help_menu),
+        ):
+            fill(window.menuBar().addMenu(title))
+        toolbar = window.addToolBar("Toolbar")
+        toolbar.setMovable(False)
+        toolbar.toggleViewAction().setVisible(False)
+        for name in _TOOLBAR:
+            if name:
+                toolbar.addAction(self.actions[name])
+            else:
+                toolbar.addSeparator()
+
+    def refresh(self, *, has_project: bool = False, undo: str = "", redo: str = "", running: bool = False) -> None:
+        for name in _NEED_A_PROJECT:
+            self.actions[name].setEnabled(has_project)
+        self.actions["cancel"].setEnabled(running)
+        for name, text in ("undo", undo), ("redo", redo):
+            self.actions[name].setEnabled(bool(text))
+            self.actions[name].setText(f"&{name.capitalize()} {literal(text)}".strip())
+
+    def _add(self, menu: QMenu, name: str, text: str, do: Callable[[], object], keys: Key | str = "") -> QAction:
+        self.actions[name] = action = menu.addAction(text)
+        action.setIconText(text.replace("&", "").rstrip("…"))
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: do())
+        return action
+
+    def _file_menu(self, menu: QMenu) -> None:
+        w = self._window
+        self._add(menu, "new", "&New project", lambda: w.session.filing.new(), Key.New)
+        self._add(menu, "open", "&Open…", lambda: w.session.filing.ask_and_open(), Key.Open)
+        recent = menu.addMenu("Open &recent")
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        examples = menu.addMenu("Open e&xample")
+        for name, description in EXAMPLES.items():
+            self._add(examples, f"example_{name}", f"{name}: {description}", partial(w.open_example, name))
+        menu.addSeparator()
+        self._add(menu, "save", "&Save", lambda: w.session.filing.save(), Key.Save)
+        self._add(menu, "save_as", "Save &as…", lambda: w.session.filing.save(choose_name=True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "export", "&Export to Excel…", lambda: w.session.filing.export_workbook(), "Ctrl+E")
+        self._add(
+            menu,
+            "import_workbook",
+            "&Import from Excel…",
+            lambda: w.session.filing.ask_and_import_workbook(),
+            "Ctrl+Shift+E",
+        )
+        self._add(menu, "report", "&PDF report…", lambda: w.session.ask_for_report(), "Ctrl+P")
+        menu.addSeparator()
+        self._add(menu, "quit", "&Quit", w.close, "Ctrl+Q")
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        w = self._window
+        self._add(menu, "undo", "&Undo", lambda: w.session.desk.undo(), Key.Undo)
+        redo = self._add(menu, "redo", "&Redo", lambda: w.session.desk.redo())
+        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        menu.addSeparator()
+        for name, text, keys in ("cut", "Cu&t", Key.Cut), ("copy", "&Copy", Key.Copy), ("paste", "&Paste", Key.Paste):
+            # The field in focus handles these keys itself, so the menu only names them and passes them on.
+            self._add(menu, name, f"{text}\t{QKeySequence(keys).toString()}", partial(w.send_keys, keys))
+        menu.addSeparator()
+        self._add(menu, "settings", "Project &settings…", lambda: w.session.show_project_data(2), "Ctrl+,")
+
+    def _data_menu(self, menu: QMenu) -> None:
+        w = self._window
+        self._add(menu, "import_data", "&Import data…", lambda: w.session.filing.ask_and_import_data(), "Ctrl+I")
+        self._add(menu, "paste_data", "Import from &clipboard…", lambda: w.session.filing.paste_data(), "Ctrl+Shift+V")
+        self._add(menu, "refresh", "&Refresh from file", lambda: w.session.filing.refresh_data(), "Ctrl+R")
+        menu.addSeparator()
+        self._add(menu, "data", "&Project data…", lambda: w.session.show_project_data(), "Ctrl+D")
+
+    def _run_menu(self, menu: QMenu) -> None:
+        w = self._window
+        self._add(menu, "run", "&Run this tab", lambda: w.session.run_tab(), "F5")
+        self._add(menu, "run_all", "Run &all", lambda: w.session.run_all(), "Ctrl+F5")
+        self._add(menu, "cancel", "&Cancel all runs", lambda: w.session.runner.cancel(), "Shift+F5")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        for number, key in enumerate(KEYS, start=1):
+            self._add(menu, key, f"Tab &{number}", partial(self._window.show_tab, key), f"Ctrl+{number}")
+        menu.aboutToShow.connect(self._name_tabs)
+        menu.addSeparator()
+        themes, group = menu.addMenu("&Colours"), QActionGroup(menu)
+        for name, text in THEMES.items():
+            action = group.addAction(self._add(themes, f"theme_{name}", text, partial(_choose_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == preferences().value("theme", "system"))
+
+    def _help_menu(self, menu: QMenu) -> None:
+        w = self._window
+        self._add(menu, "help", "&Help on this tab", w.show_help, "F1").setIconText("Help")
+        self._add(menu, "manual", "&Manual", lambda: w.show_help("index"))
+        self._add(
+            menu, "log", "Show the &log folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(user_folder()))
+        )
+        about = f"HydroDesk {__version__}\n\nDesktop studies for hydropower analysts. It uses Qt under the LGPL."
+        self._add(menu, "about", "&About HydroDesk", lambda: QMessageBox.about(w, "About HydroDesk", about))
+
+    def _name_tabs(self) -> None:
+        """The titles come from the studies, which are not loaded until after the first paint."""
+        from hydrodesk.studies import get_study
+
+        for key in KEYS:
+            self.actions[key].setText(get_study(key).title)
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in recent_files():
+            menu.addAction(literal(str(path))).triggered.connect(lambda _=False, path=path: self._window.open(path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+
+def _choose_theme(name: str) -> None:
+    preferences().setValue("theme", name)
+    apply_theme(name)

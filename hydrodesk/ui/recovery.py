@@ -1,0 +1,119 @@
+"""Autosave, and finding what a crashed window left behind.
+
+Each window autosaves to a file of its own and holds a lock beside it. A file whose lock is free has lost its window.
+"""
+
+from __future__ import annotations
+
+import uuid
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from hydrodesk.core.folders import user_folder
+from hydrodesk.core.progress import Progress
+from hydrodesk.files.project_file import SUFFIX, save_project
+from hydrodesk.project.document import Project
+from hydrodesk.ui.desk import Desk
+from hydrodesk.ui.worker import Job
+
+AUTOSAVE_MS = 5000
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An autosaved project, with the lock that keeps other windows away from it."""
+
+    path: Path
+    lock: QLockFile
+
+    @classmethod
+    def claim(cls, path: Path) -> Draft | None:
+        lock = QLockFile(str(path.with_suffix(".lock")))
+        lock.setStaleLockTime(0)  # Stale only once its process is gone, however old it is.
+        return cls(path, lock) if lock.tryLock(0) else None
+
+    @property
+    def original(self) -> Path | None:
+        """The file that the project had been opened from or saved to."""
+        with suppress(OSError, ValueError):
+            if name := self.path.with_suffix(".origin").read_text(encoding="utf-8"):
+                return Path(name)
+        return None
+
+    @property
+    def description(self) -> str:
+        name = f"'{self.original.name}'" if self.original else "an unsaved project"
+        return f"{name} from {datetime.fromtimestamp(self.path.stat().st_mtime):%d %B %Y, %H:%M}"
+
+    def write(self, project: Project, original: Path | None, progress: Progress) -> None:
+        save_project(project, self.path, progress)
+        self.path.with_suffix(".origin").write_text(str(original or ""), encoding="utf-8", errors="replace")
+
+    def remove(self) -> None:
+        for path in self.path, self.path.with_suffix(".origin"):
+            with suppress(OSError):
+                path.unlink()
+
+
+def abandoned_draft() -> Draft | None:
+    """The latest draft that no running window owns."""
+    paths = sorted(user_folder("recovery").glob(f"*{SUFFIX}"), key=lambda path: path.stat().st_mtime, reverse=True)
+    return next(filter(None, map(Draft.claim, paths)), None)
+
+
+class Autosave(QObject):
+    """Writes the project a few seconds after it changes, and removes that copy once it is saved or closed."""
+
+    failed = Signal(object)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self._job: Job | None = None
+        self._written: Project | None = None
+        self.draft: Draft | None = None
+        self._timer = QTimer(self, singleShot=True, interval=AUTOSAVE_MS)
+        self._timer.timeout.connect(self.write_now)
+        desk.changed.connect(self._project_changed)
+
+    def adopt(self, draft: Draft) -> None:
+        """Carry on with a recovered draft, so that it is never off the disk."""
+        self.close()
+        self.draft = draft
+
+    def write_now(self) -> None:
+        project, original = self._desk.project, self._desk.path
+        if self._job or not self._desk.modified or project is self._written:
+            return
+        self.draft = draft = self.draft or Draft.claim(user_folder("recovery") / f"{uuid.uuid4().hex}{SUFFIX}")
+        if draft:
+            self._written, self._job = project, Job(lambda progress: draft.write(project, original, progress), self)
+            self._job.failed.connect(self.failed)
+            self._job.ended.connect(self._job_ended)
+            self._job.start()
+
+    def close(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._timer.stop()
+        self._written = None
+        if self.draft:
+            self.draft.remove()
+            self.draft.lock.unlock()
+            self.draft = None
+
+    def _project_changed(self) -> None:
+        if self._desk.modified and not self._timer.isActive():
+            self._timer.start()
+        elif not self._desk.modified and not self._job:
+            self.close()
+
+    def _job_ended(self) -> None:
+        if self._job:
+            self._job.deleteLater()
+        self._job = None
+        self._project_changed()

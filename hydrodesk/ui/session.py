@@ -1,0 +1,101 @@
+"""The parts of the window that need the project. They bring in numpy and pydantic, so they load after first paint."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from hydrodesk.core.problems import HydroDeskError, refusal
+from hydrodesk.project.running import every_case, plan
+from hydrodesk.ui.desk import Desk
+from hydrodesk.ui.filing import Filing
+from hydrodesk.ui.runs import Runner
+from hydrodesk.ui.widgets import commit_typing
+from hydrodesk.ui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from hydrodesk.ui.project_data import ProjectDataDialog
+    from hydrodesk.ui.report import ReportDialog
+    from hydrodesk.ui.window import MainWindow
+
+
+class Session(QObject):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self.desk = Desk(self)
+        self.runner = Runner(self.desk)
+        self.filing = Filing(self.desk, window, window.notice, window.job_bar)
+        self.workspace = Workspace(self.desk, self.runner)
+        window.pages.addWidget(self.workspace)
+        self.workspace.example_wanted.connect(self.filing.open_example)
+        self.workspace.import_wanted.connect(self.filing.ask_and_import_data)
+        self.filing.opened.connect(self._project_opened)
+        self.filing.records_added.connect(self._records_added)
+
+    def run_tab(self) -> None:
+        self.workspace.tab().run()
+
+    def run_all(self) -> None:
+        commit_typing()
+        for key, tab in self.workspace.built.items():
+            if tab.form.typing_faults():
+                self.workspace.tab(key).run()  # It refuses, and shows where.
+                return
+        project, notice = self.desk.project, self._window.notice
+        try:
+            if not project.studies:
+                raise refusal("", "No tab is set up yet", "Fill one in and run it")
+            due = plan(project, every_case(project), again=False)
+        except HydroDeskError as error:
+            self.filing.say_failure(error)
+            return
+        notice.say("" if due else "Every result is up to date.", closable=True)
+        self.runner.start(due, again=False)
+
+    def show_project_data(self, page: int = 0) -> ProjectDataDialog:
+        from hydrodesk.ui.project_data import ProjectDataDialog
+
+        dialog = ProjectDataDialog(self.desk, self.filing, self._window, page)
+        dialog.show()
+        return dialog
+
+    def ask_for_report(self) -> ReportDialog | None:
+        from hydrodesk.ui.report import ReportDialog
+
+        commit_typing()
+        if not any(map(self.desk.project.result, self.desk.project.studies)):
+            self.filing.say_failure(refusal("", "There is no result to report yet", "Run a tab first"))
+            return None
+        dialog = ReportDialog(self.desk.project, self._window)
+        dialog.accepted.connect(lambda: self._write_report(dialog.chosen, dialog.full))
+        dialog.open()
+        return dialog
+
+    def open_all(self, paths: list[Path]) -> None:
+        for path in paths:
+            self.filing.when_idle(partial(self.filing.open, path))
+
+    def _write_report(self, studies: list[str], full: bool) -> None:
+        from hydrodesk.ui.report import ChartPainter, write_report
+
+        project, painter = self.desk.project, ChartPainter(self)
+        if path := self.filing.ask_save_path("Save report", {".pdf": "PDF document"}):
+            self.filing.work(
+                f"Writing {path.name}",
+                lambda progress: write_report(project, studies, path, painter, progress, full=full),
+                lambda _: self.filing.say_written(path),
+            )
+
+    def _project_opened(self) -> None:
+        self.workspace.turn_to_project()
+        self._window.pages.setCurrentWidget(self.workspace)
+
+    def _records_added(self, records: list) -> None:
+        self.workspace.turn_to_records(records)
+        self._window.pages.setCurrentWidget(self.workspace)
+        names = ", ".join(record.name for record in records)
+        self._window.statusBar().showMessage(f"Imported {names}." if names else "Nothing new was imported.", 10_000)

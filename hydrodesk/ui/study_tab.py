@@ -1,0 +1,206 @@
+"""A study's tab: inputs on the left, with Run and Cancel, and the result on the right."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from hydrodesk.core.inputs import Inputs
+from hydrodesk.core.present import present, present_text
+from hydrodesk.core.problems import HydroDeskError
+from hydrodesk.core.result import Result
+from hydrodesk.project.links import gather, is_current, upstream
+from hydrodesk.studies import get_study
+from hydrodesk.ui.cases import CaseBar
+from hydrodesk.ui.desk import Desk
+from hydrodesk.ui.forms import Form, FormContext
+from hydrodesk.ui.job_bar import JobBar
+from hydrodesk.ui.pages import PageContext
+from hydrodesk.ui.results import ResultView
+from hydrodesk.ui.runs import Runner
+from hydrodesk.ui.tabs import own_pages
+from hydrodesk.ui.widgets import Notice, button, column, commit_typing, label, panel, row, scrolling
+from hydrodesk.ui.worker import Job
+
+_FORM_WIDTH = 410
+
+
+class StudyTab(QWidget):
+    """A hidden tab does no drawing; it catches up when it is shown."""
+
+    example_wanted = Signal(str)
+    import_wanted = Signal()
+
+    def __init__(self, desk: Desk, runner: Runner, key: str) -> None:
+        super().__init__()
+        self._desk, self._runner, self.study = desk, runner, get_study(key)
+        self._job: Job | None = None
+        self._refusal: HydroDeskError | None = None
+        self._flagged: HydroDeskError | None = None
+        self._on_show: tuple[Any, ...] = ()
+        self._case = ""
+        self.cases, self.form = CaseBar(desk, runner, key), Form(self._form_context())
+        self._form_area = scrolling(self.form)
+        self.run_button = button("Run", self.run, "Run this tab (F5).", "primary")
+        self.continue_button = button("Continue", lambda: self.run(resume=True), "Carry on from the last result.")
+        self._waiting = panel(row(label("Waiting for another run.", "muted"), None, button("Cancel", self.cancel)))
+        self._idle, self.job_bar = panel(row(self.run_button, self.continue_button, None)), JobBar(stacked=True)
+        self.error, self.stale, self.results = Notice(8), Notice(), ResultView(own_pages(key))
+        self._provenance = label(role="muted", wrap=False)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self._empty_page())
+        self._pages.addWidget(self.results)
+        self._lay_out()
+        self.form.edited.connect(self._edit)
+        self.cases.refused.connect(self._refuse)
+        self.results.amended.connect(self._amend)
+        self.results.inputs_wanted.connect(self._change_inputs)
+        desk.replaced.connect(self._project_replaced)
+        desk.changed.connect(self.refresh)
+        runner.changed.connect(self.refresh)
+
+    def run(self, *, resume: bool = False) -> None:
+        commit_typing()
+        key = self.study.key
+        if key in self._runner.jobs or self._runner.is_waiting(key):
+            return
+        if faults := self.form.typing_faults():
+            self._refuse(HydroDeskError(*faults))
+            return
+        self._refusal = None
+        self._desk.edit(self._desk.project.with_study(key), f"set up {self.study.title}")
+        self._runner.start([(key, self._desk.project.case_name(key))], resume=resume)
+
+    def cancel(self) -> None:
+        self._runner.cancel(self.study.key)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        project, key = self._desk.project, self.study.key
+        if self._case != project.case_name(key):
+            self._case = project.case_name(key)
+            self.form.discard_typing()
+        self.cases.refresh()
+        self.form.show_inputs(self._form_context())
+        current = is_current(project, key)
+        self._show_controls(current)
+        self._show_error()
+        if not (self._job and self._on_show[:1] == (self._job,) and self._runner.running_case(key) == self._case):
+            self._show_result(current)
+
+    def _lay_out(self) -> None:
+        controls = column(self._idle, self._waiting, self.job_bar, margin=8)
+        left = column(column(self.cases, margin=8), self._form_area, controls)
+        left.setSpacing(0)
+        right = column(self.error, self.stale, self._pages, row(None, self._provenance), margin=6)
+        right.setStretch(2, 1)
+        splitter = QSplitter(childrenCollapsible=False)
+        self._form_area.setMinimumWidth(_FORM_WIDTH - 20)
+        splitter.addWidget(panel(left))
+        splitter.addWidget(panel(right))
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([_FORM_WIDTH, 940])
+        self.setLayout(column(splitter))
+
+    def _empty_page(self) -> QWidget:
+        texts = [label(self.study.question, "figure"), label(self.study.needs, "answer"), label("", "muted")]
+        for text in texts:
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._hint = texts[-1]
+        example = button(f"Open the {self.study.example} example", lambda: self.example_wanted.emit(self.study.example))
+        buttons = row(None, button("Import data…", self.import_wanted.emit), example, None)
+        layout = column(None, *texts, buttons, None, None, margin=90)
+        layout.setSpacing(16)
+        return panel(layout)
+
+    def _form_context(self) -> FormContext:
+        """A tab that is not set up yet shows the records that suit it, and is set up by its first edit or run."""
+        project, key = self._desk.project, self.study.key
+        return FormContext(project, project.with_study(key).inputs(key), key)
+
+    def _show_controls(self, current: bool) -> None:
+        job, waiting = self._runner.jobs.get(self.study.key), self._runner.is_waiting(self.study.key)
+        if job and job is not self._job:
+            self.job_bar.watch(job, "Running", can_stop=self.study.continues)
+            job.previewed.connect(self._show_preview)
+        focused = any(part.isAncestorOf(self.focusWidget() or self) for part in (self._idle, self.job_bar))
+        self._job = job
+        self._idle.setVisible(not job and not waiting)
+        self._waiting.setVisible(not job and waiting)
+        self.continue_button.setVisible(self.study.continues and current)
+        if focused:
+            (self.job_bar.cancel_button if job else self.run_button).setFocus()
+        ready = self.study.key in self._desk.project.with_suggestions([self.study.key]).cases
+        idle_hint = "Check the inputs on the left, then press Run." if ready else ""
+        self._hint.setText("The result will appear here." if job or waiting else idle_hint)
+
+    def _show_error(self) -> None:
+        error = self._refusal or self._runner.errors.get(self.study.key)
+        self.error.say(present_text(str(error or ""), self._desk.project.settings), "error")
+        if error is not self._flagged:
+            self._flagged = error
+            field = self.form.flag(error.problems if error and error is not self._refusal else ())
+            if error and error is self._refusal and error.problems[0].field:
+                field = self.form.field(error.problems[0].field)
+            if field:
+                QTimer.singleShot(0, field, lambda: self._form_area.ensureWidgetVisible(field))
+
+    def _show_result(self, current: bool) -> None:
+        project, key = self._desk.project, self.study.key
+        result = project.result(key)
+        self._pages.setCurrentIndex(int(result is not None))
+        self._provenance.setText(result.provenance.text if result else "")
+        behind = [get_study(source).title for source in upstream(project, key) if not is_current(project, source)]
+        cause = (
+            f"{' and '.join(behind)}, which it draws on, has changed" if behind else "its inputs or data have changed"
+        )
+        stale = result is not None and not current and not self._job
+        self.stale.say(
+            f"This result is out of date: {cause} since it was run. Run it again." if stale else "", "warning"
+        )
+        state = (result, project.settings, current)
+        if result is not None and state != self._on_show:
+            data = gather(project, key) if current else None
+            context = PageContext(
+                result, present(result, project.settings), project.settings, project.inputs(key), data
+            )
+            self.results.show_result(context.shown, context)
+        self._on_show = state
+
+    def _show_preview(self, result: Result) -> None:
+        if self.isVisible() and self._runner.running_case(self.study.key) == self._case:
+            self._on_show = (self._job,)
+            self._pages.setCurrentIndex(1)
+            self._provenance.setText("Still running: these figures are not final.")
+            self.results.show_result(present(result, self._desk.project.settings))
+
+    def _edit(self, inputs: Inputs, name: str) -> None:
+        self._refusal = None
+        self._runner.errors.pop(self.study.key, None)
+        self._desk.edit(self._desk.project.with_inputs(self.study.key, inputs), name)
+
+    def _change_inputs(self, values: dict[str, Any]) -> None:
+        try:
+            self._edit(self._form_context().inputs.changed(**values), "inputs")
+        except HydroDeskError as error:
+            self._refuse(HydroDeskError(*(replace(problem, field="") for problem in error.problems)))
+
+    def _amend(self, original: Result, amended: Result) -> None:
+        if self._desk.project.result(self.study.key) is original:
+            self._desk.store_result(self.study.key, self._case, replace(amended, provenance=original.provenance))
+
+    def _refuse(self, error: HydroDeskError) -> None:
+        self._refusal = error
+        self._show_error()
+
+    def _project_replaced(self) -> None:
+        self._refusal = None
+        self.form.discard_typing()

@@ -1,0 +1,96 @@
+"""Light and dark colours. The window follows the system unless the user picks one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    base: str
+    stripe: str
+    text: str
+    muted: str
+    line: str
+    accent: str
+    on_accent: str
+    error: str
+    error_fill: str
+    warning_fill: str
+    info_fill: str
+
+
+LIGHT = Colours(
+    "#f3f5f7", "#ffffff", "#f6f8fa", "#1c2530", "#586574", "#cfd6de",
+    "#0b66a3", "#ffffff", "#b3261e", "#fce9e7", "#fff3d4", "#e3f0fa",
+)  # fmt: skip
+DARK = Colours(
+    "#262b31", "#1b1f24", "#22272d", "#e6eaee", "#a0abb7", "#47505a",
+    "#62b5ec", "#10202c", "#ff9a8f", "#4a2522", "#473b17", "#1d384c",
+)  # fmt: skip
+
+THEMES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
+
+
+def colours() -> Colours:
+    """The colours in use. A widget that paints with them repaints on `QEvent.Type.PaletteChange`."""
+    return DARK if QApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128 else LIGHT
+
+
+def apply_theme(choice: str = "system") -> None:
+    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    scheme = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    app.setPalette(_palette(scheme))
+    app.setStyleSheet(_style_sheet(scheme))
+
+
+def _palette(scheme: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(scheme.window), QColor(scheme.window))
+    for colour, roles in (
+        (scheme.base, [role.Base, role.ToolTipBase]),
+        (scheme.stripe, [role.AlternateBase]),
+        (scheme.text, [role.Text, role.WindowText, role.ButtonText, role.ToolTipText]),
+        (scheme.muted, [role.PlaceholderText]),
+        (scheme.accent, [role.Highlight, role.Link, role.Accent]),
+        (scheme.on_accent, [role.HighlightedText]),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in role.Text, role.WindowText, role.ButtonText:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#88929d"))
+    return palette
+
+
+def _style_sheet(c: Colours) -> str:
+    """Widgets opt in through their `role` property."""
+    return f"""
+        *[role="muted"] {{ color: {c.muted}; }}
+        *[role="fault"] {{ color: {c.error}; }}
+        *[role="heading"] {{ font-weight: 600; color: {c.accent}; }}
+        *[role="strong"] {{ font-weight: 600; }}
+        *[role="answer"] {{ font-size: 11pt; }}
+        *[role="figure"] {{ font-size: 12pt; font-weight: 600; }}
+        *[role="title"] {{ font-size: 20pt; font-weight: 600; }}
+        QFrame[role="card"] {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 5px; }}
+        QFrame[role="error"] {{ background: {c.error_fill}; border-radius: 5px; }}
+        QFrame[role="warning"] {{ background: {c.warning_fill}; border-radius: 5px; }}
+        QFrame[role="info"] {{ background: {c.info_fill}; border-radius: 5px; }}
+        QTextEdit[role="bare"] {{ background: transparent; border: none; }}
+        QLineEdit[role="bad"] {{ background: {c.error_fill}; border: 1px solid {c.error}; padding: 2px; }}
+        QPushButton[role="primary"] {{
+            background: {c.accent}; color: {c.on_accent}; font-weight: 600;
+            border: 2px solid {c.accent}; border-radius: 4px; padding: 4px 22px;
+        }}
+        QPushButton[role="primary"]:focus {{ border-color: {c.text}; }}
+        QPushButton[role="primary"]:disabled {{ background: {c.line}; border-color: {c.line}; color: {c.muted}; }}
+        QToolBar {{ border: none; border-bottom: 1px solid {c.line}; spacing: 2px; padding: 1px 4px; }}
+        QToolTip {{ color: {c.text}; background: {c.base}; border: 1px solid {c.line}; }}
+    """

@@ -1,0 +1,193 @@
+"""Small widgets used throughout. Whatever they show is plain text, never markup."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+Action = tuple[str, Callable[[], object]]
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
+    """Roles are those of `theme`: muted, fault, heading, strong, answer, figure and title."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    widget.setText(text)
+    return widget
+
+
+def button(text: str, action: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
+    widget = QPushButton(text)
+    widget.setAutoDefault(False)
+    widget.setProperty("role", role)
+    widget.setToolTip(tooltip(tip))
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def tooltip(text: str) -> str:
+    """Qt reads a tooltip as markup and wraps only such tooltips."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def literal(text: str) -> str:
+    """Text for a button, menu or tab, where one ampersand would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if (widget.property("role") or "") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
+    """Side by side; None is a stretch."""
+    return _boxed(QHBoxLayout(), items, margin)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0) -> QBoxLayout:
+    return _boxed(QVBoxLayout(), items, margin)
+
+
+def _boxed(layout: QBoxLayout, items: Sequence[QWidget | QLayout | None], margin: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def panel(layout: QLayout, role: str = "") -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", role)
+    frame.setLayout(layout)
+    return frame
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
+class Combo(QComboBox):
+    """A drop-down list that can be narrower than its entries, and does not change as the page scrolls past it."""
+
+    def __init__(self, characters: int = 8) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(characters)
+        self.currentTextChanged.connect(self._name_in_full)
+
+    def offer(self, options: Sequence[tuple[object, str]], chosen: object = None) -> None:
+        """Show these (value, label) options, without emitting a signal."""
+        self.blockSignals(True)
+        self.clear()
+        for value, text in options:
+            self.addItem(text, value)
+        self.setCurrentIndex(next((i for i, (value, _) in enumerate(options) if value == chosen), 0))
+        self.blockSignals(False)
+        self._name_in_full(self.currentText())
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _name_in_full(self, text: str) -> None:
+        self.setStatusTip(text)
+
+
+class _FittedText(QTextEdit):
+    """Selectable text that is as tall as it needs, up to a limit past which it scrolls."""
+
+    def __init__(self, most_lines: int) -> None:
+        super().__init__(readOnly=True, tabChangesFocus=True)
+        self._most_lines = most_lines
+        self.setProperty("role", "bare")
+        self.document().setDocumentMargin(2)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.document().documentLayout().documentSizeChanged.connect(self.updateGeometry)
+
+    def sizeHint(self) -> QSize:
+        height = min(self.document().size().height(), self._most_lines * self.fontMetrics().lineSpacing() + 6)
+        return QSize(200, max(int(height) + 2, self.fontMetrics().lineSpacing() + 6))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.updateGeometry()
+
+
+class Notice(QFrame):
+    """A message in a tinted bar, with optional buttons. It is hidden while it has nothing to say."""
+
+    def __init__(self, most_lines: int = 6) -> None:
+        super().__init__()
+        self._text, self._buttons = _FittedText(most_lines), row()
+        layout = row(self._text, self._buttons)
+        layout.setContentsMargins(8, 4, 6, 4)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._text.toPlainText()
+
+    def say(self, text: str, role: str = "info", actions: Sequence[Action] = (), *, closable: bool = False) -> None:
+        """`role` is info, warning or error."""
+        set_role(self, role)
+        self._text.setPlainText(text)
+        clear(self._buttons)
+        for name, action in [*actions, *([("Dismiss", self.hide)] if closable else [])]:
+            self._buttons.addWidget(button(name, action), alignment=Qt.AlignmentFlag.AlignTop)
+        self.setVisible(bool(text))
+
+
+def commit_typing() -> None:
+    """Enter whatever is being typed, as leaving its field would. A shortcut or a menu does not move the focus."""
+    editor = QApplication.focusWidget()
+    if isinstance(editor, QLineEdit) and editor.isModified():
+        editor.clearFocus()
+        editor.setFocus()

@@ -1,0 +1,70 @@
+"""Drive the real window as a user would. Shared by the window's tests and benchmarks."""
+
+import time
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QPushButton
+
+from hydrodesk.ui.app import application
+from hydrodesk.ui.window import MainWindow
+
+
+def wait_until(condition, seconds=300):
+    """Run the event loop until `condition()` holds. Unlike `QTest.qWait`, this lets workers have the GIL."""
+    deadline = time.monotonic() + seconds
+    while True:
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if condition():
+            return
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.003)
+
+
+def pause(seconds=0.1):
+    until = time.monotonic() + seconds
+    wait_until(lambda: time.monotonic() > until)
+
+
+def open_window(project=None):
+    """A window of 1366 x 768 less a title bar and a task bar, showing `project` or else the start screen."""
+    application()
+    window = MainWindow()
+    window.resize(1366, 700)
+    window.show()
+    window.activateWindow()
+    if project is not None:
+        window.session.desk.open(project)
+        window.session.filing.opened.emit()
+    pause(0.02)
+    return window
+
+
+def settle(window):
+    """Wait for file work, runs and drawing to end."""
+    session = window.session
+    wait_until(lambda: not session.filing.busy and not session.runner.busy)
+    if window.has_project and session.desk.project.result(session.workspace.study):
+        wait_until(lambda: session.workspace.tab().results.is_drawn)
+    pause(0.02)
+
+
+def click(parent, text):
+    (target,) = [each for each in parent.findChildren(QPushButton) if each.text() == text and each.isVisible()]
+    QTest.mouseClick(target, Qt.MouseButton.LeftButton)
+
+
+def type_into(editor, text):
+    editor.setFocus()
+    editor.selectAll()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+
+
+def turn_to(results, title):
+    """Show a section of a result, and return its page."""
+    results.sections.setCurrentIndex(results.titles.index(title))
+    wait_until(lambda: results.is_drawn)
+    pause(0.02)
+    return results.page
