@@ -1,0 +1,111 @@
+"""The `hydrodesk` command. Each sub-command imports what it needs, so that opening the window stays quick."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from hydrodesk.core.log import explained
+from hydrodesk.core.problems import refusal
+from hydrodesk.studies import KEYS
+from hydrodesk.version import __version__
+
+# Each command, with the module of this package and the function in it that carry it out.
+COMMANDS = {
+    "example": ("listing", "write_example"),
+    "inputs": ("listing", "list_inputs"),
+    "inspect": ("inspection", "inspect_file"),
+    "run": ("running", "run_file"),
+    "report": ("running", "report_file"),
+    "self-test": ("self_test", "self_test"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise refusal(self.prog, message, f"See '{self.prog} --help'")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A legacy console cannot show every unit sign.
+    try:
+        if _opens_window(arguments):
+            from hydrodesk.ui.app import run_window
+
+            return run_window(Path(arguments[0]) if arguments else None)
+        args = _parser().parse_args(arguments)
+        module, function = COMMANDS[args.command]
+        getattr(importlib.import_module(f"{__name__}.{module}"), function)(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Cancelled.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        print(explained(error), file=sys.stderr)
+        return 2
+    return 0
+
+
+def _opens_window(arguments: list[str]) -> bool:
+    if len(arguments) != 1:
+        return not arguments
+    (word,) = arguments
+    return word not in COMMANDS and not word.startswith("-") and (os.path.exists(word) or bool(Path(word).suffix))
+
+
+def _parser() -> argparse.ArgumentParser:
+    from hydrodesk.cli.data_flags import add_data_flags
+
+    parser = _Parser(
+        prog="hydrodesk",
+        usage="hydrodesk [FILE] | hydrodesk COMMAND ...",
+        description="With no command, opens the window, with a project, workbook or data file if one is given.",
+    )
+    parser.add_argument("--version", action="version", version=f"HydroDesk {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="hydrodesk")
+
+    example = commands.add_parser("example", help="list the examples, or write one")
+    example.add_argument("name", nargs="?", metavar="NAME")
+    example.add_argument("--list", action="store_true", help="list the examples")
+    example.add_argument("-o", "--output", type=Path, metavar="OUT", help="a .xlsx or .hydrodesk file to write")
+
+    inputs = commands.add_parser("inputs", help="list a study's inputs, with the keys that --set takes")
+    inputs.add_argument("study", choices=KEYS, metavar="STUDY", help=", ".join(KEYS))
+
+    inspect = commands.add_parser("inspect", help="show how a data file is read")
+    inspect.add_argument("file", type=Path, metavar="FILE")
+    inspect.add_argument("--json", action="store_true", help="print JSON")
+    add_data_flags(inspect)
+
+    run = commands.add_parser("run", help="run one study, or all that the file sets up")
+    run.add_argument("file", type=Path, metavar="FILE", help="a project, an exported workbook or a data file")
+    run.add_argument("--study", choices=KEYS, metavar="S", help=", ".join(KEYS))
+    run.add_argument("--case", metavar="NAME", help="run this case alone")
+    run.add_argument(
+        "--set", action="extend", nargs="+", default=[], metavar="KEY=VALUE", help="change an input; see 'inputs'"
+    )
+    run.add_argument("--continue", dest="resume", action="store_true", help="carry a search on from its saved result")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="spread cases and seeds over this Dask scheduler")
+    run.add_argument("-o", "--output", type=Path, metavar="OUT", help="a .xlsx, .hydrodesk or .pdf file to write")
+    run.add_argument("--json", action="store_true", help="print JSON")
+    add_data_flags(run)
+
+    report = commands.add_parser("report", help="write a PDF report, running only what is out of date")
+    report.add_argument("file", type=Path, metavar="FILE", help="a project or an exported workbook")
+    report.add_argument("--study", choices=KEYS, action="append", metavar="S", help="a tab to include; may be repeated")
+    report.add_argument("--full", action="store_true", help="every chart and table, not only the leading ones")
+    report.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="the .pdf file to write")
+
+    commands.add_parser("self-test", help="check this installation against known values")
+    return parser
