@@ -9,7 +9,7 @@ from hydrodesk.core.charts import Axis, Layer
 from hydrodesk.core.present import flow_text
 from hydrodesk.core.result import Column, Figure
 from hydrodesk.core.units import FLOW
-from hydrodesk.hydrology.flow_statistics import yearly_maxima, yearly_minima
+from hydrodesk.hydrology.flow_statistics import yearly_minima
 from hydrodesk.hydrology.frequency import (
     FEWEST_YEARS,
     Quantiles,
@@ -62,7 +62,7 @@ def _rows(
 
 def _floods(found: Findings, station: Station, inputs: InflowInputs) -> tuple[float, ...] | None:
     """Returns the 100-year flood and its limits."""
-    years, maxima = yearly_maxima(station.record, station.year_start, station.min_cover)
+    years, maxima = station.maxima
     if not can_fit(maxima):
         found.warnings.append("Floods are left out: the yearly maxima hardly differ.")
         return None

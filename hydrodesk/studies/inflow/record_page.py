@@ -11,6 +11,7 @@ from hydrodesk.core.charts import Axis, Layer
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.present import flow_text
 from hydrodesk.core.result import Column, Figure
+from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
 from hydrodesk.hydrology.flow_statistics import runs
 from hydrodesk.hydrology.gap_filling import LEAST_CORRELATION
@@ -20,6 +21,7 @@ from hydrodesk.studies.inflow.stations import Station
 
 _MOST_GAPS_LISTED = 50
 _SUSPECT_FLAT_DAYS = 30
+_MOST_LETTERS = 5_000_000  # Each takes four bytes.
 
 
 def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
@@ -38,8 +40,15 @@ def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
     _warn(found, station, inputs)
 
 
+def station_codes(records: list[Series]) -> dict[str, str]:
+    """Each station's name, by what stands for it in the hydrograph: itself, or a number if there are very many rows."""
+    letters = sum(map(len, records)) * max(len(record.name) for record in records)
+    return {
+        str(n) if letters > _MOST_LETTERS else record.name: record.name for n, record in enumerate(records, start=1)
+    }
+
+
 def hydrograph(found: Findings, station: Station, names: Mapping[str, str]) -> None:
-    """`names` gives each station a short code, which stands for its name in a table of millions of rows."""
     record, times = station.record, station.record.times
     code = next(code for code, name in names.items() if name == found.station)
 

@@ -11,7 +11,7 @@ from hydrodesk.core.present import flow_text
 from hydrodesk.core.result import Column, Figure
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
 from hydrodesk.hydrology import trend
-from hydrodesk.hydrology.flow_statistics import midpoints, yearly_maxima, yearly_minima
+from hydrodesk.hydrology.flow_statistics import midpoints, yearly_minima
 from hydrodesk.studies.inflow.findings import BLUE, GREEN, ORANGE, RED, SKY, YEAR_AXIS, Findings, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.stations import Station
@@ -149,7 +149,7 @@ def _annual_means(found: Findings, station: Station, confidence: float) -> None:
 def _trend_table(found: Findings, station: Station, confidence: float) -> None:
     tested = {"Mean flow": station.whole_years}
     if station.has_days:
-        tested["Highest flow"] = yearly_maxima(station.record, station.year_start, station.min_cover)
+        tested["Highest flow"] = station.maxima
         tested["Lowest 7 days"] = yearly_minima(station.daily, 7, station.year_start, station.min_cover)
     slopes, shifts = [], []
     for name, (years, values) in tested.items():

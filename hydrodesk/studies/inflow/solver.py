@@ -40,7 +40,7 @@ def run(inputs: InflowInputs, data: Data, progress: Progress) -> Result:
     if problems := list(_problems(inputs)):
         raise HydroDeskError(*problems)
     records, left_out = _records(inputs, data)
-    codes = {str(number): record.name for number, record in enumerate(records, start=1)}
+    codes = record_page.station_codes(records)
     pairs: list[tuple[Findings, Station]] = []
     for done, record in enumerate(records):
         part = progress.part(0.7 * done / len(records), 0.7 * (done + 1) / len(records))

@@ -10,7 +10,7 @@ import numpy as np
 from hydrodesk.core.calendar import Step, months_of
 from hydrodesk.core.series import Series
 from hydrodesk.hydrology import gap_filling
-from hydrodesk.hydrology.flow_statistics import midpoints, years_of_steps
+from hydrodesk.hydrology.flow_statistics import midpoints, yearly_maxima, years_of_steps
 from hydrodesk.studies.inflow.inputs import InflowInputs
 
 
@@ -44,6 +44,10 @@ class Station:
         return years[~np.isnan(means)], means[~np.isnan(means)]
 
     @cached_property
+    def maxima(self) -> tuple[np.ndarray, np.ndarray]:
+        return yearly_maxima(self.record, self.year_start, self.min_cover)
+
+    @cached_property
     def month_of_day(self) -> np.ndarray:
         return months_of(midpoints(self.daily))
 
@@ -65,7 +69,8 @@ def chosen_years(record: Series, inputs: InflowInputs, year_start: int) -> Serie
 
 
 def prepare(observed: Series, others: list[Series], inputs: InflowInputs, year_start: int) -> Station:
-    record, used, days = observed, [], inputs.longest_fill_days
+    record, days = observed, inputs.longest_fill_days
+    used: list[str] = []
     match inputs.fill_gaps if observed.missing else "none":
         case "interpolate":
             record = gap_filling.fill_straight(observed, days)

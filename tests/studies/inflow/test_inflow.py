@@ -199,3 +199,12 @@ def test_cancel():
     progress = Progress(lambda fraction, _: progress.cancel() if fraction > 0.75 else None)
     with pytest.raises(Cancelled):
         run(flow(seasonal_days(4)), progress=progress)
+
+
+def test_a_very_long_hydrograph_holds_a_short_code_for_its_station():
+    name = "A station with a long name, as agencies give them"
+    result = run(flow(np.arange(120_000) % 97, Step.HOUR, name=name), synthetic=False)
+    assert result.table("hydrograph")["station"].itemsize == 4
+    ((code, shown),) = facets(result, result.charts[0]).items()
+    assert shown == name
+    assert len(traces(result, result.charts[0], code)[0].y.values) == 120_000
