@@ -33,7 +33,7 @@ def describe(reading: Reading) -> dict[str, Any]:
 
 def _describe_series(reading: Reading, found: Found) -> dict[str, Any]:
     unit, valid = reading.unit_of(found), np.isfinite(found.values)
-    values, times = found.values[valid], found.edges[:-1][valid]
+    values, times = reading.values(found)[valid], found.edges[:-1][valid]
     first, last = found.span
     return {
         "name": found.name,

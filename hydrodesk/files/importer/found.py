@@ -86,19 +86,22 @@ class Found:
     """One series on a regular grid, in the file's own unit.
 
     name: how the file calls it; unique in a reading. label: a readable name for the project.
+    title: the line over its table. counts: where a step's value is the mean of several readings, how many.
     quantity: what its words say that it measures, if they do. minor: an extreme or a by-product, such as a daily peak.
     """
 
     name: str
     label: str
+    title: str
     unit: FileUnit | None
     quantity: Kind | None
     minor: bool
     step: Step
     start: np.datetime64
     values: np.ndarray
+    counts: np.ndarray | None
     utc: bool
-    place: Place
+    places: tuple[Place, ...]
     remarks: Remarks
 
     @property

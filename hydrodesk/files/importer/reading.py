@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hydrodesk.core.calendar import Step
 from hydrodesk.core.problems import HydroDeskError, Problem, refusal
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.series import Series
@@ -67,7 +68,8 @@ class Reading:
 
     def unit_of(self, found: Found) -> FileUnit | None:
         given = self.given_unit(found)
-        return named_unit(given, found.quantity) if given else found.unit
+        unit = named_unit(given, found.quantity) if given else found.unit
+        return replace(unit, text="ML/day") if unit and unit.text == "ML" and found.step is Step.DAY else unit
 
     def questions_about(self, series: Sequence[Found]) -> list[Question]:
         questions = list(dict.fromkeys(question for found in series for question in found.remarks.questions))
@@ -109,12 +111,18 @@ class Reading:
             notes.append(f"'{self.chosen[0].name}' is taken as the file's main series. It also holds {others}.")
         return [*(str(question.problem("")) for question in self.questions), *notes]
 
+    def values(self, found: Found) -> np.ndarray:
+        """A series in the file's unit. Readings that share a step are added up if they are amounts."""
+        unit = self.unit_of(found)
+        is_amount = unit is not None and (unit.kind is Kind.ENERGY or unit.unit.per_step)
+        return found.values * found.counts if is_amount and found.counts is not None else found.values
+
     def series(self, found: Found, name: str) -> Series:
         """A series in the unit that its kind is held in."""
         unit = self.unit_of(found)
         if unit is None:
             raise HydroDeskError(self.questions_about([found])[-1].problem(self.title))
-        values = unit.unit.to_held(found.values * unit.scale, np.diff(found.edges).astype(np.int64) / 60)
+        values = unit.unit.to_held(self.values(found) * unit.scale, np.diff(found.edges).astype(np.int64) / 60)
         origin = f"{self.title}: {found.name}, in {unit.text}"
         return Series(name, unit.kind, found.step, found.start, values, found.utc, origin)
 

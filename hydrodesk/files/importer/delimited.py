@@ -1,0 +1,139 @@
+"""Split text into rows and fields."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from hydrodesk.core.problems import refusal
+from hydrodesk.core.progress import Progress
+from hydrodesk.files.importer.limits import check_extent
+from hydrodesk.files.importer.shapes import CellKind, shape_of
+from hydrodesk.files.importer.sheet import CELLS_PER_CHUNK, Sheet, SheetBuilder
+
+SPACE = " "
+_SEPARATORS = ("\t", ";", "|", ",", SPACE)
+_NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
+_CHUNK_CHARACTERS = 6 * CELLS_PER_CHUNK
+_LONGEST_LINE = 120_000
+_MOST_LINES_IN_A_FIELD = 20
+_SPACED_FIELD = re.compile(r'"[^"]*"|(?:[^ \t(\[]|\([^)]*\)|\[[^\]]*\]|[(\[])+(?: [(\[][^)\]]*[)\]]| [AP]M\b)?')
+
+
+def read_delimited(text: str, name: str, place: str, separator: str, progress: Progress) -> Sheet:
+    check_extent(place, text.count("\n"), 1)
+    sample = _sample(text)
+    separator = _NAMED_SEPARATORS.get(separator, separator) or _separator(sample)
+    if len(separator) != 1 or separator in '"\n\r':
+        raise refusal(place, f"'{separator}' cannot separate fields", "Give one character, or 'tab' or 'space'")
+    builder = SheetBuilder(name, place)
+    split_spaced = _spaced_splitter(sample) if separator == SPACE else None
+    for done, chunk in _chunks(text, place):
+        progress.update(done / len(text), "Reading the file")
+        lines = chunk.split("\n")
+        if split_spaced:
+            builder.add_texts([split_spaced(line) for line in lines])
+        elif '"' in chunk:
+            builder.add_texts(_split_quoted(lines, separator))
+        else:
+            builder.add_texts([line.split(separator) for line in lines])
+    return builder.finish(separator=separator)
+
+
+def _chunks(text: str, place: str) -> Iterator[tuple[int, str]]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS)
+        chunk = text[start:] if end < 0 else text[start:end]
+        if max(map(len, chunk.split("\n"))) > _LONGEST_LINE:
+            raise refusal(place, f"it has a line of more than {_LONGEST_LINE:,} characters", "Export it as a table")
+        yield start, chunk
+        start += len(chunk) + 1
+
+
+def _sample(text: str) -> list[str]:
+    """Lines from all through the text, so that a long preamble does not outvote the table."""
+    if len(text) < 20_000:
+        return [line for line in text.split("\n") if line.strip()]
+    starts = [text.find("\n", len(text) * part // 200) + 1 for part in range(200)]
+    return [line for start in starts if (line := text[start : start + 2000].partition("\n")[0]).strip()]
+
+
+def _separator(sample: list[str]) -> str:
+    """The separator that leaves most digits in cells that are dates or numbers."""
+    shapes = Counter(re.sub(r"\d", "0", line) for line in sample if not line.startswith("#"))
+    scores = dict.fromkeys(_SEPARATORS, 0)
+    for line, times in shapes.most_common(60):
+        for separator in _SEPARATORS:
+            fields = _split_spaced(line) if separator == SPACE else _split_line(line, separator)
+            values = [field for field in fields if shape_of(field.encode(errors="replace")).kind is not CellKind.TEXT]
+            scores[separator] += times * "".join(values).count("0") * (len(fields) > 1)
+    best = max(scores.values())
+    return next(separator for separator, score in scores.items() if score >= 0.9 * best)
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    """One line alone. A quotation mark without its partner is dropped."""
+    if line.count('"') % 2:
+        return line.replace('"', "").split(separator)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _split_quoted(lines: list[str], separator: str) -> list[list[str]]:
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+        if len(rows) == len(lines):
+            return rows
+    except csv.Error:
+        pass
+    # A quoted field may run over several lines, but a stray quotation mark must never swallow rows of data.
+    rows, index = [], 0
+    while index < len(lines):
+        count = _lines_in_record(lines[index : index + _MOST_LINES_IN_A_FIELD], separator)
+        rows += [_split_line(" ".join(lines[index : index + count])[:_LONGEST_LINE], separator), *[[]] * (count - 1)]
+        index += count
+    return rows
+
+
+def _lines_in_record(lines: list[str], separator: str) -> int:
+    if lines[0].count('"') % 2:
+        for count, line in enumerate(lines[1:], start=2):
+            if separator in line and re.match(r'"?\d', line):
+                break
+            if line.count('"') % 2:
+                return count
+    return 1
+
+
+def _split_spaced(line: str) -> list[str]:
+    return [field.strip('"') for field in _SPACED_FIELD.findall(line.lstrip("#% \t"))]
+
+
+def _spaced_splitter(sample: list[str]) -> Callable[[str], list[str]]:
+    """Split at spaces. In a table of aligned columns, a short row's values go to the columns that they stand in."""
+    data = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
+    counts = Counter(len(_split_spaced(line)) for line in data)
+    width = max((width for width, lines in counts.items() if lines >= 0.1 * len(data)), default=0)
+    full = [[match.span() for match in _SPACED_FIELD.finditer(line)] for line in data]
+    columns = zip(*(spans for spans in full if len(spans) == width), strict=True)
+    extents = [(min(start for start, _ in spans), max(end for _, end in spans)) for spans in columns]
+    if any(left[1] > right[0] for left, right in pairwise(extents)):
+        return _split_spaced
+
+    def split(line: str) -> list[str]:
+        fields = _split_spaced(line)
+        if not 0 < len(fields) < width or sum(map(str.isdigit, line)) < sum(map(str.isalpha, line)):
+            return fields
+        placed = [""] * width
+        for match in _SPACED_FIELD.finditer(line):
+            overlaps = [min(end, match.end()) - max(start, match.start()) for start, end in extents]
+            column = overlaps.index(max(overlaps))
+            if placed[column]:
+                return fields
+            placed[column] = match[0]
+        return placed
+
+    return split

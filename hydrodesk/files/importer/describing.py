@@ -1,0 +1,233 @@
+"""What a table's headings and notes say about a series: its name, what it measures, its unit and its flags."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrodesk.core.units import Kind
+from hydrodesk.files.importer.found import FileUnit, Remarks
+from hydrodesk.files.importer.roles import main_kind
+from hydrodesk.files.importer.shapes import CellKind
+from hydrodesk.files.importer.tables import Line, Table
+from hydrodesk.files.importer.unit_words import suited, units_in, without_unit
+from hydrodesk.files.importer.words import FLAG_WORDS, MINOR_WORDS, NAMING_WORDS, UNIT_WORDS, VALUE_WORDS, fold, quantity_of, says, tokens, without_brackets
+
+_MOST_FOOTER_ROWS = 12
+_MOST_FLAG_COLUMNS = 3
+_LONGEST_NOTE = 300
+
+
+@dataclass(frozen=True)
+class Description:
+    name: str
+    label: str
+    unit: FileUnit | None
+    quantity: Kind | None
+    minor: bool
+
+
+class Describer:
+    """`alone` says that the table has one column, or one run of columns, of values."""
+
+    def __init__(self, table: Table, alone: bool) -> None:
+        self.table, self.alone = table, alone
+
+    @cached_property
+    def notes(self) -> list[list[Line]]:
+        """The text around the table, nearest first: just over it, further up, and under it."""
+        table, first, after = self.table, int(self.table.rows[0]), int(self.table.rows[-1]) + 1
+        top = int(np.argmax((table.sheet.kinds[: first + 1, table.anchor] == table.sheet.kinds[first, table.anchor])))
+        under = table.lines(after, after + _MOST_FOOTER_ROWS, table.columns)
+        if (table.sheet.kinds[after : after + 2 * _MOST_FOOTER_ROWS, table.anchor] == table.sheet.kinds[first, table.anchor]).any():
+            under = []  # That text is the title of the next table.
+        over = table.lines(0, first if first < 60 else top)
+        tiers = [table.lines(table.floor, first, table.columns), over, under]
+        return [[[cell[:_LONGEST_NOTE] for cell in line[:12]] for line in lines] for lines in tiers]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return list(dict.fromkeys(" ".join(line) for lines in self.notes for line in lines))
+
+    @cached_property
+    def _text_columns(self) -> list[int]:
+        table = self.table
+        return [column for column in table.columns if main_kind(table.sheet, table.rows, column) is CellKind.TEXT]
+
+    def describe(self, heading: str, column: int, labels: Sequence[str], rows: np.ndarray, remarks: Remarks) -> Description:
+        """`labels` are those of a stacked series, and `rows` are its rows."""
+        plain = not tokens(without_unit(heading)) and not any(map(str.isdigit, heading)) or _is_generic(heading)
+        legend = self._legend(heading) if not plain or tokens(heading) else ""
+        meanings = [self._meaning_of_label(label) for label in labels]
+        stated, beside = self._beside(rows, column) if self.alone or plain else ("", [])
+        own = [heading, legend, *labels, *meanings]
+        quantity = next(filter(None, map(quantity_of, [*own, *beside])), None)
+        if quantity is None and (plain or self.alone):
+            quantity = self._quantity_of_notes if plain else None
+        unit = self._own_unit(stated, own, beside, quantity)
+        if unit is None and not (quantity in (None, Kind.OTHER) and (other := self._other_unit([stated and f"({stated})", *own], quantity, plain))):
+            unit = self._unit_in_notes(quantity, remarks)
+        elif unit is None:
+            unit = other
+        words = " ".join([*own, *beside, *(self.lines[-3:] if plain else [])])
+        unit = unit and suited(unit, quantity, words)
+        if unit and _contradicts(unit, quantity):
+            remarks.note(f"Its unit, {unit.text}, is not one of {quantity.label if quantity else ''}.")
+            unit = None
+        subject = self._subject(unit.kind if unit else quantity, beside) if plain and not labels else ""
+        told = [f"{without_unit(meaning)} ({label})" if meaning else label for label, meaning in zip(labels, meanings, strict=True)]
+        name = ", ".join([*told, *([] if told and (plain or (self.alone and not heading)) else [heading or subject])])
+        short = [without_unit(meaning or label) for label, meaning in zip(labels, meanings, strict=True)]
+        readable = subject or without_unit(re.sub(r", [^,(]*(?= \(|$)", lambda part: "" if units_in(part[0]) else part[0], legend) or heading)
+        label = " ".join([*short, *([] if short and plain else [readable])])
+        return Description(name, label[:80].strip(), unit, quantity, says(MINOR_WORDS, " ".join(own)))
+
+    def _legend(self, heading: str) -> str:
+        """The explanation of a short or coded heading, from a line of the notes that begins with it."""
+        key = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", heading.strip())))
+        pattern = re.compile(rf"(?i)[#\s]*{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)")
+        matches = (pattern.fullmatch(line) for line in self.lines if len(line) > len(heading))
+        return next((match[1] for match in matches if match and tokens(match[1])), "")
+
+    def _meaning_of_label(self, label: str) -> str:
+        """The words before "(PARAM = 1)" in a title."""
+        if " = " not in label:
+            return ""
+        heading, code = map(re.escape, label.split(" = ", 1))
+        pattern = re.compile(rf"(?:^|\d\),? (?:and )?)([^=]+?)\s*\({heading} ?= ?{code}\)")
+        return next((match[1] for line in self.lines if (match := pattern.search(line))), "")
+
+    def _beside(self, rows: np.ndarray, column: int) -> tuple[str, list[str]]:
+        """The unit column's text, and the other texts that are the same in all the series' rows."""
+        stated, texts = "", []
+        for other in sorted(self._text_columns, key=lambda other: abs(other - column - 0.4)):
+            labels = self.table.sheet.cells(rows[:: max(1, len(rows) // 200)], other).labels(2)
+            names = [name for name in labels[1] if name] if labels else []
+            heading = self.table.heading(other)
+            if len(names) == 1 and says(UNIT_WORDS, heading):
+                stated = stated or names[0]
+            elif len(names) == 1 and not re.search("(?i)stat|site|name$|river|loca", heading) or (len(names) == 1 and "param" in fold(heading)):
+                texts.append(names[0])
+        return stated, texts
+
+    @staticmethod
+    def _own_unit(stated: str, own: list[str], beside: list[str], quantity: Kind | None) -> FileUnit | None:
+        heading, legend, *labels = own
+        candidates = [units_in(stated, heading=True), units_in(heading, heading=True), units_in(legend)]
+        candidates += [units_in(text, heading=" " not in text and len(text) > 2) for text in [*labels, *beside]]
+        for units in filter(None, candidates):
+            return next((unit for unit in units if suited(unit, quantity).kind is quantity), units[-1])
+        return None
+
+    @staticmethod
+    def _other_unit(texts: list[str], quantity: Kind | None, plain: bool) -> FileUnit | None:
+        """A unit that no study uses, such as °C."""
+        for text in texts:
+            for inside in re.findall(r"[(\[]([^)\]]{1,14})[)\]]", text):
+                if quantity is Kind.OTHER or re.search(r"[%°]|^(deg.*|[hk]?pa|km|hours|mbar)$|/(?:m2|m²|cm|l\b)", inside.lower()):
+                    return FileUnit("other", inside)
+        return None
+
+    @cached_property
+    def _quantity_of_notes(self) -> Kind | None:
+        for lines in self.notes[:2]:
+            cells = [cell for line in lines for cell in line if len(cell) < 120 and not re.search(r"(?i)height|elevation|level.*\d", cell)]
+            if said := Counter(filter(None, map(quantity_of, cells))):
+                return next(iter(said)) if len(said) == 1 else None
+        return None
+
+    @cached_property
+    def _note_units(self) -> list[list[tuple[FileUnit, str]]]:
+        """For each tier of notes, the units that it states and the lines that state them."""
+        tiers = []
+        for lines in self.notes:
+            found = []
+            for index, line in enumerate(lines):
+                under_heading = index > 0 and says(UNIT_WORDS, lines[index - 1][-1]) and len(line) == len(lines[index - 1]) > 1
+                text = " ".join([*line[:-1], "unit", line[-1]] if under_heading else line)
+                measures = re.search(r"[)\]]\W*-?[\d.,]+\W*$", text)  # As in "Altitude (m): 71".
+                found += [(unit, text) for unit in ([] if measures else units_in(text))]
+            tiers.append(found)
+        return tiers
+
+    def _unit_in_notes(self, quantity: Kind | None, remarks: Remarks) -> FileUnit | None:
+        """The unit, if the nearest notes that state one which could apply state only one."""
+        for tier in self._note_units:
+            fitting = [(unit, line) for unit, line in tier if _could_apply(unit, line, quantity)]
+            fitting = [entry for entry in fitting if says(UNIT_WORDS, entry[1])] or fitting
+            if len({unit for unit, _ in fitting}) > 1:
+                return None
+            if fitting:
+                remarks.note(f'The unit is from the note "{fitting[0][1].lstrip("# ")[:80]}".')
+                return fitting[0][0]
+        return None
+
+    def _subject(self, kind: Kind | None, beside: list[str]) -> str:
+        """A name for a series whose heading says nothing."""
+        cells = [*beside, *(cell for lines in self.notes[:2] for line in lines for cell in line)]
+        titles = (without_unit(cell.lstrip("# ").rpartition(":")[2].partition(",")[0].strip()) for cell in cells)
+        named = (title for title in titles if 2 < len(title) <= 40 and not re.search(r"\d|(?i:archive)", title) and kind and quantity_of(title) is kind)
+        return next(named, kind.label.capitalize() if kind and kind is not Kind.OTHER else "Value")
+
+    def note_flags(self, heading: str, rows: np.ndarray, skipped: Sequence[int], remarks: Remarks) -> None:
+        """Count the flags on a series' rows. A flag column that is named after one series speaks for it alone."""
+        table, said = self.table, 0
+        for column in self._flag_columns:
+            title = table.title(column)
+            owner = max((other for stem, other in self._stems if other != title and fold(title).startswith(stem)), key=len, default=heading)
+            labels = table.sheet.cells(rows, column).labels(30) if owner == heading and column not in skipped else None
+            if labels and any(labels[1]) and said < _MOST_FLAG_COLUMNS and (len(labels[1]) > 1 or (says(FLAG_WORDS, title) and column > table.anchor)):
+                counts = Counter(dict(zip(labels[1], np.bincount(labels[0]).tolist(), strict=True)))
+                parts = [f'{count:,} "{flag}"{self._meaning_of_flag(flag, title)}' for flag, count in counts.most_common(8) if flag]
+                remarks.note(f"Marks in '{title}': {', '.join(parts)}. All these values are kept.")
+                said += 1
+
+    @cached_property
+    def _stems(self) -> list[tuple[str, str]]:
+        """Each heading, and the part of it with which the heading of its flags would begin."""
+        headings = map(self.table.heading, self.table.columns)
+        return [(stem, heading) for heading in headings if len(stem := fold(without_brackets(heading))) > 2]
+
+    @cached_property
+    def _flag_columns(self) -> list[int]:
+        table = self.table
+        titles = Counter(table.title(column) for column in table.columns)
+        flags = [column for column in table.columns if says(FLAG_WORDS, table.heading(column)) and not table.holds_values(column)]
+        others = [column for column in self._text_columns if column not in flags]
+        return [column for column in [*flags, *others] if titles[table.title(column)] == 1 and not says(NAMING_WORDS, table.heading(column))]
+
+    def _meaning_of_flag(self, flag: str, title: str) -> str:
+        """What the notes say that a flag means, as in "e  Value has been estimated" or "Poor data: C"."""
+        meanings = []
+        for code in map(re.escape, re.split("[:,]", flag)):
+            patterns = [rf"^[#\s]*{code} +(?:[-=:] *)?([^\W\d].{{3,}})", rf"^[#\s]*([^:]+): {code}$"] if not code.isdigit() else []
+            patterns.append(rf"(?:^|[,;:] ){code} ?= ?([^\W\d][^,;]*)")
+            lines = [line for line in self.lines if not code.isdigit() or fold(title) in fold(line)]
+            matches = (match[1] for pattern in patterns for line in lines if (match := re.search(pattern, line)))
+            meanings += [re.split(r" --|\.", meaning)[0].strip()[:50].lower() for meaning in [next(matches, "")] if meaning]
+        return f" ({'; '.join(meanings)})" if meanings else ""
+
+
+def _is_generic(heading: str) -> bool:
+    words = tokens(without_brackets(heading))
+    only_a_unit = bool(units_in(heading, heading=True)) and without_unit(f"x {heading}") == "x"
+    return only_a_unit or (bool(words) and not any(map(str.isdigit, without_unit(heading))) and all(says(VALUE_WORDS, word) or word in ("elab", "mean") for word in words))
+
+
+def _contradicts(unit: FileUnit, quantity: Kind | None) -> bool:
+    """A flow in m/s has lost its ³, and a price in MW is a mislabelled column."""
+    return (quantity is Kind.FLOW and unit.kind in (Kind.WIND, Kind.LEVEL)) or (quantity is Kind.PRICE and unit.kind in (Kind.POWER, Kind.ENERGY))
+
+
+def _could_apply(unit: FileUnit, line: str, quantity: Kind | None) -> bool:
+    about = quantity_of(line)
+    if quantity is not None:
+        return suited(unit, quantity).kind is quantity and (about in (None, quantity) or unit.kind not in (Kind.LEVEL, Kind.DEPTH))
+    if re.match(r"[#\s]*\w{1,8} ?(=|: -)", line) and not says(UNIT_WORDS, line):
+        return False  # The legend of another column.
+    return says(UNIT_WORDS, line) or (unit.kind not in (Kind.LEVEL, Kind.OTHER) and (about is not None or not unit.unit.per_step))
