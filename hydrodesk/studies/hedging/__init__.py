@@ -13,4 +13,5 @@ STUDY = Study(
     solver="hydrodesk.studies.hedging.solver",
     suggest=suggest,
     continues=True,
+    spreads=True,
 )

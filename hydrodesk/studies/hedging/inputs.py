@@ -37,6 +37,7 @@ class MonthChoice(Inputs):
     month: Month = _month(1, "Month", "The month whose model you fix.")
     reading: int = declare(1, "Reading", "The row of the reading that predicts it; 0 for none.", ge=0, le=MOST_READINGS)
     capped: bool = declare(False, "Levels off", "Whether generation levels off in wet years.")
+    cap_gwh: float | None = _amount(None, "Cap", "Where it levels off, if you know.", unit="GWh", blank="fitted")
 
 
 class ReadingModel(Inputs):
@@ -154,7 +155,7 @@ class HedgingInputs(Inputs):
         4, "Objectives", "What the search trades off.", choices={4: "Cash, debt, hedging, fund", 2: "Cash and debt"}
     )
     effort: int = _search(
-        50_000,
+        40_000,
         "Effort",
         "The simulation that each seed may use, counted in policies tried on every search path.",
         ge=100,

@@ -1,0 +1,62 @@
+"""The index, and the capped contract for differences written on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from hydrodesk.core.numbers import number_text
+from hydrodesk.core.problems import HydroDeskError
+from hydrodesk.studies.hedging.inputs import HedgingInputs
+
+
+@dataclass(frozen=True)
+class Contract:
+    """The utility buys a put at the strike and sells a call that stops at the cap. All are in the index's unit."""
+
+    strike: float
+    cap: float
+    premium: float
+
+    @property
+    def break_even(self) -> float:
+        return self.strike - self.premium
+
+    def payout(self, index: np.ndarray) -> np.ndarray:
+        """For each unit of slope, net of the premium."""
+        return self.break_even - np.minimum(index, self.cap)
+
+
+def price_contract(inputs: HedgingInputs, index: np.ndarray) -> Contract:
+    """The quoted terms where there are any. Otherwise the put carries the loading and the call sells at its mean."""
+    usual = np.percentile(index, [inputs.strike_pct, inputs.cap_pct]).tolist()
+    strike, cap = (
+        (usual[0] if inputs.strike is None else inputs.strike),
+        (usual[1] if inputs.cap is None else inputs.cap),
+    )
+    if cap < strike or cap <= index.min():
+        limit = f"below the strike, {number_text(strike)}" if cap < strike else "not above the index's lowest value"
+        found = f"the cap, {number_text(cap)}, is {limit}"
+        raise HydroDeskError(inputs.problem("cap_pct" if inputs.cap is None else "cap", found, "Raise the cap"))
+    if inputs.premium is not None:
+        return Contract(strike, cap, inputs.premium)
+    call = float(np.clip(index - strike, 0, cap - strike).mean())
+    return Contract(strike, cap, wang_premium(np.maximum(strike - index, 0), inputs.loading) - call)
+
+
+def wang_premium(payouts: np.ndarray, loading: float) -> float:
+    """The mean payout after Wang's (2002) transform, which moves probability towards the largest."""
+    shares = np.arange(len(payouts) + 1) / len(payouts)
+    return float(np.sort(payouts) @ np.diff(special.ndtr(special.ndtri(shares) - loading)))
+
+
+def index_weights(inputs: HedgingInputs, readings: np.ndarray, revenue: np.ndarray) -> np.ndarray:
+    """The given weights, or the slopes of revenue on the readings, none negative, scaled to add up to 1."""
+    if inputs.index_weights:
+        return np.array(inputs.index_weights)
+    centred = readings - readings.mean(axis=0)
+    root = np.linalg.qr(np.column_stack([centred, revenue - revenue.mean()]), mode="r")
+    slopes = optimize.nnls(root[:, :-1], root[:, -1])[0]
+    return slopes / slopes.sum() if slopes.any() else np.full(len(slopes), 1 / len(slopes))

@@ -1,0 +1,64 @@
+"""Monthly prices: the standardised logarithm follows y(k) = φ·y(k-1) + η(k) + Θ·η(k-12)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg, optimize
+
+from hydrodesk.core.problems import HydroDeskError
+from hydrodesk.studies.hedging.inputs import HedgingInputs
+
+_MOST_MONTHS = 360  # The latest ones. The exact likelihood costs the cube of their number.
+_LEAST_LINK_YEARS = 5
+
+
+def fit_price(inputs: HedgingInputs, price: np.ndarray, wetness: np.ndarray) -> tuple[list[dict], dict[str, Any]]:
+    """The price columns of each month's row, and the inputs common to all, from a (year, month) table."""
+    lowest, typical = np.nanmin(price), np.nanmean(np.abs(price))
+    shift = 0.0 if lowest > 0.1 * typical else float(max(np.nanstd(price), 0.1 * typical, 1e-3) - lowest)
+    logs = np.log(price + shift)
+    means, sds = np.nanmean(logs, axis=0), np.nanstd(logs, axis=0, ddof=1)
+    scores = (logs - means) / np.where(sds > 1e-12, sds, np.inf)
+    link = inputs.price_correlation
+    if inputs.fit_price_link:
+        link, scores = _without_hydrology(scores, wetness)
+    memory, echo, noise = _seasonal_arma(scores.ravel(), inputs.seasonal_price)
+    rows = [{"log_price_mean": mean, "log_price_sd": sd} for mean, sd in zip(means.tolist(), sds.tolist(), strict=True)]
+    named = {"price_memory": memory, "price_echo": echo, "price_noise": noise}
+    return rows, {**named, "price_shift": shift, "price_correlation": link}
+
+
+def _without_hydrology(scores: np.ndarray, wetness: np.ndarray) -> tuple[float, np.ndarray]:
+    """ρ in score = ρ·wetness + √(1 - ρ²)·rest, and the rest."""
+    shared = np.isfinite(wetness) & np.isfinite(scores).any(axis=1)
+    if shared.sum() < _LEAST_LINK_YEARS or not np.ptp(wetness[shared]):
+        found = f"prices and index readings share {shared.sum()} years, and {_LEAST_LINK_YEARS} that differ are needed"
+        raise HydroDeskError(HedgingInputs.problem("fit_price_link", found, "Turn it off, and type the link instead"))
+    standard = ((wetness - wetness[shared].mean()) / wetness[shared].std(ddof=1))[:, None]
+    link = float(np.clip(np.nansum(scores * standard) / np.nansum(np.isfinite(scores) * standard**2), -0.95, 0.95))
+    return link, (scores - link * standard) / np.sqrt(1 - link**2)
+
+
+def _seasonal_arma(scores: np.ndarray, seasonal: bool) -> tuple[float, float, float]:
+    """φ and Θ by exact Gaussian likelihood, gaps allowed, and the spread of the one-step prediction errors."""
+    months = np.flatnonzero(np.isfinite(scores))[-_MOST_MONTHS:]
+    values, apart = scores[months], np.abs(months[:, None] - months)
+    lags = np.arange(apart.max() + 1)
+    if not values.any():
+        return 0.0, 0.0, 1.0
+
+    def whitened(memory: float, echo: float) -> tuple[np.ndarray, np.ndarray]:
+        covariance = (1 + echo**2) * memory**lags + echo * (memory ** np.abs(lags - 12) + memory ** (lags + 12))
+        root = linalg.cholesky(covariance[apart] / (1 - memory**2), lower=True)
+        return linalg.solve_triangular(root, values, lower=True), np.diag(root)
+
+    def deviance(parameters: np.ndarray) -> float:
+        errors, spreads = whitened(*parameters)
+        return len(values) * np.log(errors @ errors) + 2 * np.log(spreads).sum()
+
+    bounds = [(-0.98, 0.98), (-0.95, 0.95) if seasonal else (0, 0)]
+    memory, echo = optimize.minimize(deviance, [0.5, 0.0], method="L-BFGS-B", bounds=bounds).x.tolist()
+    errors, spreads = whitened(memory, echo)
+    return memory, echo, float((errors * spreads).std())

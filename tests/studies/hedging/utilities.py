@@ -1,0 +1,62 @@
+"""Projects for the tests: San Francisco's real history, and a small synthetic utility."""
+
+import numpy as np
+
+from hydrodesk.core.calendar import Step
+from hydrodesk.core.series import Series
+from hydrodesk.core.units import Kind
+from hydrodesk.examples import sfpuc
+from hydrodesk.examples.demo import hedging
+from hydrodesk.examples.demo.utility import UPPER, utility
+from hydrodesk.project.document import Project
+from hydrodesk.studies.hedging.inputs import MonthChoice, Reading
+from tests.studies.hedging.reference import read_columns
+
+SMALL = {"record_years": 20_000, "paths": 1000, "validation_paths": 1000, "effort": 800}
+
+
+def sfpuc_history(data, may_cap=235.9341):
+    """The example's sales and rates, with the model left to be fitted in the published form.
+
+    The published fit for May is a local optimum, which is reached by fixing its cap.
+    """
+    swe, generation, price, sales = (
+        read_columns(data / "sfpuc" / f"{name}.csv")
+        for name in ("swe", "generation_monthly", "price_monthly", "sales_annual")
+    )
+    snow = np.full((2, 65), np.nan)
+    snow[:, swe["water_year"].astype(int) - 1952] = 25.4 * np.array([swe["swe_feb1_in"], swe["swe_apr1_in"]])
+    records = [
+        ("February", Kind.DEPTH, Step.YEAR, "1952", snow[0]),
+        ("April", Kind.DEPTH, Step.YEAR, "1952", snow[1]),
+        ("Generation", Kind.ENERGY, Step.MONTH, "1987-10", generation["generation_gwh"]),
+        ("Real", Kind.PRICE, Step.MONTH, "2009-10", price["price_oct2016_usd_per_mwh"]),
+        ("Nominal", Kind.PRICE, Step.MONTH, "2009-10", price["price_nominal_usd_per_mwh"]),
+        ("CPI", Kind.OTHER, Step.MONTH, "2009-10", [*price["cpi_u_index"], 241.729]),
+        ("Districts", Kind.ENERGY, Step.YEAR, "2010", sales["irrigation_districts_gwh"][-7:]),
+    ]
+    example = sfpuc.build()
+    model = example.inputs("hedging")
+    return example.with_series(*(Series(*record) for record in records)).with_inputs(
+        "hedging",
+        source="history",
+        generation="Generation",
+        price="Real",
+        depth_unit="in",
+        readings=[Reading(series="February"), Reading(series="April")],
+        month_choices=[
+            MonthChoice(
+                month=m.month, reading=m.reading, capped=bool(m.cap_gwh), cap_gwh=may_cap if m.month == 5 else None
+            )
+            for m in model.month_models
+        ],
+        tiers=[model.tiers[0].changed(sales="Districts", share_pct=0)],
+    )
+
+
+def river_utility(**changes) -> Project:
+    """The demo, with a run-of-river plant's daily power in place of the Water Values tab."""
+    project = hedging.add(utility())
+    flow = project.series[UPPER]
+    power = Series("Power", Kind.POWER, flow.step, flow.start, 3.5 * np.minimum(flow.values, 70))
+    return project.with_series(power).with_inputs("hedging", **{"generation": "Power", **SMALL, **changes})
