@@ -112,7 +112,8 @@ def _outline(series: Series, shown: Settings) -> str:
     first, last = _times_text(series, [0, -1])
     unit = f" in {shown.shown_unit(series.unit)}" if series.unit else ""
     zone = " UTC" if series.utc else ""
-    return f"{series.kind.label}{unit}, {series.step.label}, {first} to {last}{zone} ({len(series):,} steps)"
+    steps = "1 step" if len(series) == 1 else f"{len(series):,} steps"
+    return f"{series.kind.label}{unit}, {series.step.label}, {first} to {last}{zone} ({steps})"
 
 
 def _times_text(series: Series, steps: list[int]) -> list[str]:

@@ -104,7 +104,7 @@ def text_minutes(text: str) -> int:
 
 
 def time_texts(times: np.ndarray) -> list[str]:
-    return [text.replace("T", " ") for text in iso_times(times)]
+    return ["" if text == "NaT" else text.replace("T", " ") for text in iso_times(times)]
 
 
 def number_format(values: np.ndarray, decimals: int | None = None, digits: int = 3) -> str:

@@ -52,9 +52,15 @@ def plan_chart(chart: Chart, traces: Sequence[Trace]) -> Plan:
     return replace(plan, strokes=plan.strokes[:MOST_SERIES], left_out=(*plan.left_out, more))
 
 
-def tint(colour: str, strength: float) -> str:
+def _tint(colour: str, strength: float) -> str:
     channels = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
     return "#" + "".join(f"{round(255 - strength * (255 - channel)):02X}" for channel in channels)
+
+
+def _band_colour(band: Trace, traces: Sequence[Trace]) -> str:
+    """Each band drawn over another of its colour is darker, as it is where they are shaded."""
+    under = sum(trace.mark == "band" and trace.colour == band.colour for trace in traces[: traces.index(band)])
+    return _tint(band.colour, min(0.4 + 0.3 * under, 1))
 
 
 def _is_text(column: Column) -> bool:
@@ -98,7 +104,7 @@ def _by_category(chart: Chart, traces: Sequence[Trace], lying: bool) -> Plan:
         elif lying:
             left_out.append(trace.label or trace.x.label)
         elif trace.mark == "band" and trace.extra:
-            edge = Stroke("line", trace.label, tint(trace.colour, 0.55), values, points_wide=1)
+            edge = Stroke("line", trace.label, _band_colour(trace, traces), values, points_wide=1)
             lines += [edge, replace(edge, label="", y=spread(names, trace.extra))]
         else:
             lines.append(Stroke("line" if trace.mark == "step" else trace.mark, trace.label, trace.colour, values))
@@ -158,7 +164,8 @@ def _by_number(chart: Chart, traces: Sequence[Trace]) -> Plan:
             slot = (beside.index(trace), len(beside)) if trace in beside else (0, 1)
             strokes.append(_thick_bars(stroke, _numbers(trace.extra) if trace.extra else 0 * y, *slot))
         else:
-            strokes += _strokes(stroke, trace.extra)
+            colour = _band_colour(trace, traces) if trace.mark == "band" else trace.colour
+            strokes += _strokes(replace(stroke, colour=colour), trace.extra)
     strokes = [_drawable(stroke, chart) for stroke in strokes]
     strokes += [guide for line in chart.guides if (guide := _guide(line, strokes))]
     return Plan(strokes, x_format=x_format, thinned=any(len(trace.x.values) > MOST_POINTS for trace in traces))
@@ -175,7 +182,7 @@ def _strokes(stroke: Stroke, extra: Column | None) -> list[Stroke]:
     if stroke.look == "band" and extra:  # Excel cannot shade between two curves, so both edges are drawn.
         other_x, other_y = thinned(stroke.x, _numbers(extra))
         x, y = np.r_[x, np.nan, other_x], np.r_[y, np.nan, other_y]
-        return [Stroke("line", stroke.label, tint(stroke.colour, 0.55), y, x, 1)]
+        return [Stroke("line", stroke.label, stroke.colour, y, x, 1)]
     if stroke.look == "step":
         return [replace(stroke, look="line", x=np.repeat(x, 2)[1:], y=np.repeat(y, 2)[:-1])]
     return [replace(stroke, x=x, y=y)]
@@ -203,7 +210,7 @@ def _thick_bars(stroke: Stroke, base: np.ndarray, slot: int, slots: int) -> Stro
     x = x + 0.8 * spacing * ((slot + 0.5) / slots - 0.5)
     wide = float(np.clip(0.6 * _PLOT_POINTS * spacing / span / slots, 0.75, 12))
     path = np.column_stack([base, y, np.full(len(y), np.nan)]).ravel()
-    return Stroke("line", stroke.label, tint(stroke.colour, 0.75), path, np.repeat(x, 3), wide)
+    return Stroke("line", stroke.label, _tint(stroke.colour, 0.75), path, np.repeat(x, 3), wide)
 
 
 def _drawable(stroke: Stroke, chart: Chart) -> Stroke:

@@ -42,7 +42,7 @@ def _look(colour: str = "000000", fill: str = "", wrap: bool = False, side: str 
     return {
         "font": Font(**{"name": "Calibri", "size": 11, "color": f"FF{colour}", **font}),
         "fill": PatternFill("solid", fgColor=f"FF{fill}") if fill else PatternFill(),
-        "alignment": Alignment(horizontal=side, vertical="center", wrap_text=wrap or None),
+        "alignment": Alignment(horizontal=side, vertical="center", wrap_text=wrap or None, indent=int(side == "left")),
         "border": Border(line, line, line, line) if fill and side else Border(Side(), Side(), Side(), Side()),
     }
 
@@ -55,6 +55,8 @@ def _looks() -> dict[str, dict]:
         "group": _look(_NAVY, "DDE6EF", bold=True),
         "plain": _look(),
         "right": _look(wrap=True, side="right"),
+        "beside": _look(wrap=True, side="left"),
+        "key": _look(_GREY, side="left", size=10),
         "prose": _look(wrap=True),
         "hint": _look(_GREY, size=10, italic=True),
         "help": _look(_GREY, wrap=True, size=10),
@@ -165,6 +167,8 @@ class Page:
         """Add a long column, which bypasses openpyxl's cells."""
         model = Cell(self.sheet)
         model.number_format = number_format
+        if values.dtype.kind in "UOb":  # Kept clear of the numbers to its left.
+            model.alignment = Alignment(horizontal="left", indent=1)
         self.long_columns.append(LongColumn(column, values, model.style_id, offset))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
@@ -109,8 +109,3 @@ def input_value(cell: Any, spec: Spec, entry: FieldEntry, factor: float) -> Any:
 
 def placed(error: HydroDeskError, sheet: Sheet, row: int, column: int, label: str) -> list[Problem]:
     return [sheet.problem(f"{label}: {p.found}", p.remedy, row, column) for p in error.problems]
-
-
-def lookup(names: Mapping[str, str], words: str) -> str:
-    """The name that `words` stand for, or else the words themselves."""
-    return next((name for shown, name in names.items() if plain(shown) == plain(words)), words)

@@ -57,7 +57,7 @@ def native_chart(chart: Chart, title: str, plan: Plan, data: ChartData) -> Any:
     drawn.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=LineProperties(solidFill="D0D5DB"))
     # Each name is listed once, by its first stroke.
     listed = {s.label: index for index, s in reversed(list(enumerate(plan.strokes))) if s.label and s.look != "label"}
-    if 0 < len(listed) <= _MOST_LEGEND_ENTRIES:
+    if listed and len(series) > 1 and len(listed) <= _MOST_LEGEND_ENTRIES:
         drawn.legend.position, drawn.legend.overlay, drawn.legend.txPr = "b", False, _lettering(900)
         drawn.legend.legendEntry = [LegendEntry(i, delete=True) for i in range(len(series)) if i not in listed.values()]
     else:

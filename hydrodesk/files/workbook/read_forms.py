@@ -15,7 +15,6 @@ from hydrodesk.files.workbook.finding import (
     Header,
     cell_text,
     input_value,
-    lookup,
     missing_columns,
     placed,
     read_header,
@@ -127,7 +126,7 @@ def _find_rows(form: _Form) -> None:
             form.fault(found, "Delete one of the two rows, or clear its key", number, key_column)
     for key, label in labels.items():
         # A group's heading may have the words of a label, but nothing beside it.
-        rows = [(number, row) for number, row in keyless.get(label, []) if len(row) > 1]
+        rows = [(number, row) for number, row in keyless.get(label, []) if len(row) > 1 or not key_column]
         if key not in form.rows and len(rows) == 1 and list(labels.values()).count(label) == 1:
             form.rows[key] = rows[0]
 
@@ -187,19 +186,15 @@ def _case_inputs(form: _Form, column: int, fallback: int, tables: dict[str, Any]
 def _rows_by_case(
     form: _Form, key: str, table: TableRows, columns: dict[str, int], base: int
 ) -> dict[str, tuple[Inputs, ...]]:
-    """Each case has the rows marked with its name, or else those of the case that its cell on the form names."""
-
-    def identity(words: str) -> str:
-        return plain(lookup(form.entry.cases, words))
-
-    marks = [identity(row.case) for row in table.rows]
-    exported = set(map(plain, form.entry.cases.values()))
-    known = exported | set(map(plain, columns))
+    """Each case has the rows that its cell on the form names. A new case prefers any marked with its own name."""
+    exported = {name: plain(words) for words, name in form.entry.cases.items()}
+    marks = [plain(row.case) for row in table.rows]
+    known = {*exported.values(), *map(plain, columns)}
     sources = {}
     for name, column in columns.items():
-        named = cell_text(form.cell(key, column) or form.cell(key, column if plain(name) in exported else base))
-        own = plain(name) in marks and (plain(name) not in exported or not named)
-        sources[name] = plain(name) if own or not named else identity(named)
+        own = exported.get(name, plain(name))
+        named = cell_text(form.cell(key, column) or form.cell(key, column if name in exported else base))
+        sources[name] = own if not named or (own in marks and name not in exported) else plain(named)
         if sources[name] not in known | set(marks):
             remedy = f"Enter a name from the Case column of sheet '{table.sheet.name}'"
             form.fault(f'no rows are marked "{named}"', remedy, form.rows[key][0], column)

@@ -120,8 +120,7 @@ def _cells(column: LongColumn, start: int, rows: list[str]) -> list[str]:
         days = serials(values)
         cells = numbers(days)
         if np.isnan(days).any():
-            written = texts([text.removeprefix("NaT") for text in time_texts(values)])
-            cells = [cell or text for cell, text in zip(cells, written, strict=True)]
+            cells = [cell or text for cell, text in zip(cells, texts(time_texts(values)), strict=True)]
     elif values.dtype.kind == "b":
         cells = texts(["Yes" if value else "No" for value in values])
     else:

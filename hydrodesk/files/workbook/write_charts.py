@@ -22,6 +22,7 @@ from hydrodesk.files.workbook.native_charts import ChartData, native_chart
 
 COLUMNS, COLUMN_WIDTH = 12, 13.5
 MOST_FACETS = 4
+_RIGHT_EMU = 900_000  # Just short of a column's width.
 _CHART_ROWS, _MOST_GRID_STEPS = 17, 60
 
 
@@ -43,7 +44,7 @@ class ChartWriter:
     result: Result
     row: int
     _grid_row: int = 3
-    _lines_on_paper: int = 2
+    _lines_on_paper: int = 1  # The answer and the list of tables.
 
     def section(self, name: str, charts: Sequence[Chart]) -> None:
         pictures, grids = [], []
@@ -87,7 +88,9 @@ class ChartWriter:
         for index, picture in enumerate(pictures):
             drawn = native_chart(picture.chart, picture.title, picture.plan, self._data)
             corner = AnchorMarker(index * across, 30_000, self.row - 1, 60_000)
-            drawn.anchor = TwoCellAnchor(_from=corner, to=AnchorMarker((index + 1) * across, 0, self.row - 1 + rows, 0))
+            drawn.anchor = TwoCellAnchor(
+                _from=corner, to=AnchorMarker((index + 1) * across - 1, _RIGHT_EMU, self.row - 1 + rows, 0)
+            )
             self.page.sheet.add_chart(drawn)
             self.page.paragraph(self.row + rows, picture.note, (index + 1) * across, "help", index * across + 1)
         self.row += rows + 1

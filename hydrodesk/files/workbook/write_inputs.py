@@ -66,7 +66,7 @@ class InputWriter:
         return FormEntry(sheet=page.entry, fields=fields, tables=entries, cases=names, active=active)
 
     def _form_header(self, page: Page, headings: list[str]) -> None:
-        widths = [_LABEL_WIDTH, *[_VALUE_WIDTH] * len(headings), 13, _HELP_WIDTH, 24]
+        widths = [_LABEL_WIDTH, *[_VALUE_WIDTH] * len(headings), 14, _HELP_WIDTH, 28]
         page.header([manifest.INPUT, *headings, manifest.UNIT, manifest.HELP, manifest.KEY], widths, frozen_columns=1)
 
     def _form_rows(
@@ -75,8 +75,8 @@ class InputWriter:
         declared = specs(type(next(iter(cases.values()))))
         fields = {}
         for group in dict.fromkeys(spec.group for spec in declared.values()):
-            if group:
-                page.band(row, self.draft.words(group), len(cases) + 4)
+            if group or fields:
+                page.band(row, self.draft.words(group or "General"), len(cases) + 4)
                 row += 1
             for spec in (spec for spec in declared.values() if spec.group == group):
                 fields[spec.key] = entry = self._entry(spec, self.draft.words(spec.label))
@@ -98,9 +98,9 @@ class InputWriter:
     def _describe(self, page: Page, row: int, case_count: int, texts: tuple[str, str, str, str]) -> None:
         label, unit, help_text, key = texts
         page.put(row, 1, label, "prose")
-        for column, (text, look) in enumerate([(unit, "prose"), (help_text, "help"), (key, "hint")], case_count + 2):
+        for column, (text, look) in enumerate([(unit, "beside"), (help_text, "help"), (key, "key")], case_count + 2):
             page.put(row, column, text, look)
-        page.fit_row(row, [(label, _LABEL_WIDTH), (unit, 13), (help_text, 1.15 * _HELP_WIDTH)])
+        page.fit_row(row, [(label, _LABEL_WIDTH), (unit, 12), (help_text, 1.15 * _HELP_WIDTH)])
 
     def _table(self, spec: Spec, cases: Mapping[str, Inputs]) -> tuple[Page, TableEntry]:
         label, owner = self.draft.words(spec.label), get_study(self.study).title if self.study else ""
@@ -193,7 +193,8 @@ def _put_input(page: Page, row: int, column: int, spec: Spec, value: Any, *, in_
     if spec.shape in ("number", "integer"):
         page.put(row, column, value, "input" if in_use else "unused", "0" if abs(value or 0) >= 1e11 else "")
     else:
-        page.put(row, column, value, "input text" if in_use else "unused", "@")
+        takes_formulas = spec.shape in ("flag", "choice") and not any(map(str.isdigit, "".join(spec.choices.values())))
+        page.put(row, column, value, "input text" if in_use else "unused", "" if takes_formulas else "@")
         if in_use:
             page.fit_row(row, [((value or "")[:400], page.width(column) - 1)])
 

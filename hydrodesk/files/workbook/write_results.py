@@ -71,7 +71,8 @@ def _write_tables(draft: Draft, page: Page, tables: Sequence[Table]) -> list[str
         page.header([column.heading for column in table.columns], widths, first)
         page.set_widths([3], last + 1)
         page.put(2, first, table.title, "subtitle")
-        cut = f" Only the first {length:,} of {len(table):,} rows fit on a sheet." if length < len(table) else ""
+        cut = f" Only the first {_MOST_PRINTED_ROWS} rows are printed." if length > _MOST_PRINTED_ROWS else ""
+        cut += f" Only {length:,} of the {len(table):,} rows fit on a sheet." if length < len(table) else ""
         page.paragraph(3, f"{table.note}{cut}".strip(), last, "help", first)
         for number, (values, digits) in enumerate(zip(shown, formats, strict=True), first):
             page.fill(number, values, digits)

@@ -108,20 +108,22 @@ class SummaryWriter:
                     texts.append((value or "", self.page.width(column)))
                 else:
                     self.page.put(self._row, column, value, "right", number_format(np.array([value]), digits=4))
-            self.page.put(self._row, len(by_case) + 2, figure[2])
+            self.page.put(self._row, len(by_case) + 2, figure[2], "beside")
             self.page.fit_row(self._row, texts)
             self._row += 1
 
     def _series(self) -> None:
         if self.project.series:
-            self._headings("Series and source", "Step", "First", "Last", "Gaps")
+            self._headings("Series", "Step", "First", "Last", "Gaps")
         for series in self.project.series.values():
             self.draft.progress.check()
-            self.page.paragraph(self._row, f"{series.name}: {series.origin}" if series.origin else series.name, 1)
+            self.page.paragraph(self._row, series.name, 1)
             cells = [series.step.label, *time_texts(series.times[[0, -1]]), series.missing]
             for column, value in enumerate(cells, 2):
                 self.page.put(self._row, column, value, "right")
             self._row += 1
+        for origin in dict.fromkeys(filter(None, (series.origin for series in self.project.series.values()))):
+            self._say(f"Source: {origin}", "help")
 
 
 def _provenance(result: Result) -> str:
