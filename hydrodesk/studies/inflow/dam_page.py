@@ -17,7 +17,9 @@ from hydrodesk.studies.inflow.stations import Station
 
 _FEWEST_YEARS, _ADVISED_YEARS = 5, 20
 _IS_FLOW = np.array([indicator.unit == FLOW for indicator in iha.INDICATORS])
-_LABELS = np.array([f"{i.label} ({i.unit})" if i.unit not in ("", FLOW) else i.label for i in iha.INDICATORS])
+_LABELS = np.array(
+    [f"{i.label} ({i.unit})" if i.unit != FLOW and i.unit not in i.label else i.label for i in iha.INDICATORS]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +31,18 @@ class _Comparison:
     before: np.ndarray
     after: np.ndarray
     ranges: rva.Ranges
+    altered: rva.Alteration
 
 
 def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
-    if not inputs.compare_dam or inputs.last_year_before is None:
+    if not inputs.compare_dam:
         return
     if not station.has_days:
         found.warnings.append("The before-and-after comparison is left out: it needs daily or finer values.")
         return
     record = iha.whole_years(station.record, station.year_start)
-    years, first_after = record.years, inputs.first_year_after or inputs.last_year_before + 1
-    before, after = years <= inputs.last_year_before, years >= first_after
+    years = record.years
+    before, after = inputs.dam_sides(years)
     have = f"the record has {counted(int(before.sum()), 'whole year')} before and {after.sum()} after"
     if min(before.sum(), after.sum()) < _FEWEST_YEARS:
         found.warnings.append(
@@ -57,7 +60,7 @@ def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
     thresholds = _thresholds(record, inputs, before, after)
     values = iha.indicators(record, thresholds, inputs.indicator_statistic)
     ranges = rva.natural_ranges(values[before], inputs.range_low_pct, inputs.range_high_pct)
-    comparison = _Comparison(years, values, before, after, ranges)
+    comparison = _Comparison(years, values, before, after, ranges, rva.alteration(ranges, values[after]))
     _alteration(found, comparison, thresholds)
     _typical_values(found, comparison, inputs.indicator_statistic, station.year_start)
     _by_year(found, comparison, several=len(inputs.station_names) > 1)
@@ -73,7 +76,7 @@ def _thresholds(
 
 
 def _alteration(found: Findings, comparison: _Comparison, thresholds: tuple[float, float]) -> None:
-    altered = rva.alteration(comparison.ranges, comparison.values[comparison.after])
+    altered = comparison.altered
     grades = [rva.grade(degree) for degree in altered.degrees]
     before, after = (
         f"{y[0]}–{y[-1]}" for y in (comparison.years[comparison.before], comparison.years[comparison.after])
@@ -148,15 +151,16 @@ def _typical_values(found: Findings, comparison: _Comparison, statistic: str, ye
 def _by_year(found: Findings, comparison: _Comparison, *, several: bool) -> None:
     ranges, shown = comparison.ranges, comparison.before | comparison.after
     values, count = rva.unwrap(comparison.values[shown], ranges.centre), int(shown.sum())
+    most_altered = np.argsort(-comparison.altered.degrees, kind="stable")
     for key, title, chosen, axis in (
-        ("yearly_flow_indicators", "Flow indicators by year", _IS_FLOW, flow_axis()),
-        ("yearly_other_indicators", "Other indicators by year", ~_IS_FLOW, Axis("Value")),
+        ("yearly_flow_indicators", "Flow indicators by year", most_altered[_IS_FLOW[most_altered]], flow_axis()),
+        ("yearly_other_indicators", "Other indicators by year", most_altered[~_IS_FLOW[most_altered]], Axis("Value")),
     ):
         names = [f"{found.station}, {label}" if several else label for label in _LABELS[chosen]]
         found.table(
             key,
             title,
-            Column("indicator", "Indicator", np.repeat(names, count)),
+            Column(key, "Indicator", np.repeat(names, count)),
             Column("year", "Water year", np.tile(comparison.years[shown], len(names))),
             Column("period", "Period", np.tile(np.where(comparison.before[shown], "Before", "After"), len(names))),
             Column("value", "Value", values[:, chosen].T.ravel(), axis.unit),
@@ -172,6 +176,6 @@ def _by_year(found: Findings, comparison: _Comparison, *, several: bool) -> None
             Layer("band", key, "year", "low", "high", "Natural range", colour=GREY),
             Layer("points", key, "year", "value", label="Before", where={"period": "Before"}, colour=BLUE),
             Layer("points", key, "year", "value", label="After", where={"period": "After"}, colour=ORANGE),
-            facet="indicator",
+            facet=key,
             note="" if axis.unit else "Dates are centred on the natural years, so may run below 1 or above 366.",
         )

@@ -23,7 +23,7 @@ def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
     median, low = flow_exceeded(record.values, [50, 95])
     found.figures += [
         Figure("median_flow_m3s", "Median flow", median, FLOW),
-        Figure("q95_m3s", "Exceeded 95 % of the time", low, FLOW),
+        Figure("q95_m3s", "Q95 (95 % exceedance)", low, FLOW),
     ]
     flows = flow_exceeded(record.values, EXCEEDANCE_PCT)
     known = ~np.isnan(flows)
@@ -48,7 +48,7 @@ def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
     years = years_of_steps(record, station.year_start)
     periods = [
         (p.title, record.values[(years >= p.first_year) & (years <= p.last_year)])
-        for p in inputs.periods or _halves(station.whole_years[0])
+        for p in inputs.periods or _two_periods(station.whole_years[0], inputs)
     ]
     curves(found, "period", periods)
     if empty := [name for name, values in periods if np.isnan(values).all()]:
@@ -74,6 +74,7 @@ def _in_season(months: np.ndarray, season: Season) -> np.ndarray:
     return (months - season.first_month) % 12 <= (season.last_month - season.first_month) % 12
 
 
-def _halves(years: np.ndarray) -> list[Period]:
-    halves = np.array_split(years, 2) if len(years) > 1 else []
-    return [Period.model_construct(first_year=int(half[0]), last_year=int(half[-1])) for half in halves]
+def _two_periods(years: np.ndarray, inputs: InflowInputs) -> list[Period]:
+    """The years before and after the dam, or else the two halves of the record."""
+    parts = [years[side] for side in inputs.dam_sides(years)] if inputs.compare_dam else np.array_split(years, 2)
+    return [Period.model_construct(first_year=int(part[0]), last_year=int(part[-1])) for part in parts if len(part)]

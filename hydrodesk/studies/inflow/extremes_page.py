@@ -53,6 +53,11 @@ def write(found: Findings, station: Station, inputs: InflowInputs) -> None:
         )
 
 
+def _curve_periods(longest_years: float) -> np.ndarray:
+    """Return periods to draw, close together near 1, where the curves bend."""
+    return (1 + np.geomspace(0.05, longest_years - 1, 20)).round(6)
+
+
 def _rows(
     name: str | int, periods: np.ndarray, fitted: Quantiles, wanted: tuple[float, ...] | None = None
 ) -> list[tuple]:
@@ -67,7 +72,7 @@ def _floods(found: Findings, station: Station, inputs: InflowInputs) -> tuple[fl
         found.warnings.append("Floods are left out: the yearly maxima hardly differ.")
         return None
     wanted = inputs.return_periods_years
-    periods = np.union1d(np.geomspace(1.02, max((100, *wanted)), 14).round(6), (100, *wanted))
+    periods = np.union1d(_curve_periods(max((100, *wanted))), (100, *wanted))
     options = 1 - 1 / periods, inputs.confidence_pct / 100, inputs.seed
     fits = {_GEV: gev_quantiles(maxima, *options)}
     if maxima.min() >= 0 and can_fit(maxima[maxima > 0]):
@@ -116,7 +121,7 @@ def _observed(found: Findings, key: str, title: str, years: np.ndarray, flows: n
 
 def _low_flows(found: Findings, station: Station, inputs: InflowInputs) -> float | None:
     year_start = inputs.low_flow_year_start or _wettest_month(station)
-    periods = np.union1d(np.geomspace(1.02, 50, 10).round(6), _LOW_RETURN_YEARS)
+    periods = np.union1d(_curve_periods(100), _LOW_RETURN_YEARS)
     listed, drawn, left_out, seven_q_ten = [], [], [], None
     for days in sorted({7, *inputs.low_flow_days}):
         years, minima = yearly_minima(station.daily, days, year_start, station.min_cover)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Literal
 
+import numpy as np
+
 from hydrodesk.core.calendar import MONTH_NAMES
 from hydrodesk.core.inputs import Inputs, declare
 from hydrodesk.core.shared import MONTH_CHOICES, Month
@@ -148,7 +150,7 @@ class InflowInputs(Inputs):
         group=_DURATION, advanced=True, blank="four seasons from December",
     )  # fmt: skip
     periods: tuple[Period, ...] = declare(
-        (), "Periods", "Each gets its own flow-duration curve.",
+        (), "Periods", "Each gets its own flow-duration curve. With none, a dam comparison sets them.",
         group=_DURATION, advanced=True, blank="the two halves of the record",
     )  # fmt: skip
 
@@ -190,3 +192,8 @@ class InflowInputs(Inputs):
     def station_names(self) -> list[str]:
         """The chosen stations, without blanks or repeats."""
         return list(dict.fromkeys(filter(None, self.stations)))
+
+    def dam_sides(self, years: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the water years are before the dam, and which are after it."""
+        last_before = self.last_year_before or 0
+        return years <= last_before, years >= (self.first_year_after or last_before + 1)

@@ -15,7 +15,7 @@ from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
 from hydrodesk.hydrology.flow_statistics import runs
 from hydrodesk.hydrology.gap_filling import LEAST_CORRELATION
-from hydrodesk.studies.inflow.findings import BLUE, ORANGE, RED, Findings, counted, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, GREY, ORANGE, Findings, counted, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.stations import Station
 
@@ -67,17 +67,19 @@ def hydrograph(found: Findings, station: Station, names: Mapping[str, str]) -> N
     add("hydrograph", "Hydrograph", times, record.values)
     add("lone_values", "Values between gaps", times[alone], record.values[alone])
     add("filled_values", "Filled values", times[station.filled], record.values[station.filled])
-    add("gap_marks", "Gaps", times[(first + end) // 2], np.full(len(first), np.nanmax(record.values)))
+    low, high = min(np.nanmin(record.values), 0), np.nanmax(record.values)
+    corners = np.column_stack((first - 1, first - 1, end, end, end)).ravel()
+    add("gap_marks", "Gaps", times[corners], np.tile([low, high, high, low, np.nan], len(first)))
     found.chart(
         "hydrograph",
         "Hydrograph",
         Axis("Date"),
         flow_axis(),
+        Layer("line", "gap_marks", "date", "flow_m3s", label="Gap", colour=GREY),
         Layer("line", "hydrograph", "date", "flow_m3s", label="Flow", colour=BLUE),
         Layer("points", "lone_values", "date", "flow_m3s", colour=BLUE),
         Layer("points", "filled_values", "date", "flow_m3s", label="Filled", colour=ORANGE),
-        Layer("points", "gap_marks", "date", "flow_m3s", label="Gap below", colour=RED),
-        note="The line breaks at each gap, and a mark along the top shows where.",
+        note="The line breaks at each gap, which is framed in grey.",
     )
 
 

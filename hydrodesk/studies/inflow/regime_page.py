@@ -95,7 +95,8 @@ def _seasonal_bands(found: Findings, station: Station) -> None:
     else:
         times = midpoints(station.daily)
     order, week = season_order(52, station.year_start), slots(times, np.datetime64("1970-01-01"), Step.WEEK52)
-    last_year = (week - order[0]) // 52 == (week[-1] - order[0]) // 52
+    year = (week - order[0]) // 52
+    last_year = year == max((week[-1] - 1 - order[0]) // 52, year[0])  # A water year may end a day into the next.
     summary = _summaries(flows, week % 52, order)
     found.table(
         "seasonal_bands",
@@ -166,7 +167,7 @@ def _trend_table(found: Findings, station: Station, confidence: float) -> None:
         ("upper_m3s", "Upper limit", FLOW),
         ("score", "Mann-Kendall S"),
         ("p_value", "p-value"),
-        ("persistent_p_value", "p-value with persistence"),
+        ("persistent_p_value", "With persistence"),
     ]
     chance = f"A p-value below {1 - confidence:.2g} is unlikely to be chance."
     found.rows("trend", "Trend (Mann-Kendall and Sen)", headings, slopes, note=chance)
@@ -188,11 +189,11 @@ def _trend_table(found: Findings, station: Station, confidence: float) -> None:
 def _judge_trend(found: Findings, years: np.ndarray, means: np.ndarray, confidence: float) -> None:
     line, shift, ends = trend.mann_kendall(years, means, confidence), trend.pettitt(years, means), years[[0, -1]]
     headings = [("year", "Water year"), ("flow_m3s", "Flow", FLOW)]
-    points = [(float(year), line.intercept + line.slope * year) for year in ends]
+    points = [(year, line.intercept + line.slope * year) for year in ends]
     found.rows("trend_line", "Sen's slope", headings, points, chart_only=True)
     if shift.p_value < 1 - confidence:
-        middle, before, after = shift.last_year_before + 0.5, shift.mean_before, shift.mean_after
-        points = [(ends[0], before), (middle, before), (middle, after), (ends[1], after)]
+        points = [(ends[0], shift.mean_before), (shift.last_year_before, shift.mean_before)]
+        points += [(shift.last_year_before + 1, shift.mean_after), (ends[1], shift.mean_after)]
         found.rows("shift_line", "Shift", headings, points, chart_only=True)
     if line.p_value >= 1 - confidence:
         found.sentences.append("Yearly means show no clear trend.")

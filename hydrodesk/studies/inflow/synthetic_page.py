@@ -16,7 +16,7 @@ from hydrodesk.hydrology.disaggregation import disaggregate
 from hydrodesk.hydrology.outlook import outlook
 from hydrodesk.hydrology.synthetic import FlowModel, fit_flow_model, pairwise_correlation, unfit_for_model
 from hydrodesk.studies.inflow.duration_page import curves
-from hydrodesk.studies.inflow.findings import BLUE, GREEN, GREY, ORANGE, Findings, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, GREEN, GREY, ORANGE, SKY, Findings, counted, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.regime_page import PERCENTILES, fan, percentile_columns, season_names, season_order
 from hydrodesk.studies.inflow.stations import Station
@@ -25,6 +25,7 @@ SYNTHETIC, OUTLOOK = "Synthetic flows", "Outlook"
 _MOST_STATIONS, _MOST_STATION_YEARS = 50, 12_000
 _OUTLOOK_TRACES = 4000
 _SAMPLE_YEARS = 10
+_LIKE_RECORDS, _LONGEST_LIKE_YEARS = 200, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def write(pairs: list[tuple[Findings, Station]], inputs: InflowInputs, progress:
         found.section = OUTLOOK
         _outlook(found, station, model.only(site), inputs)
         found.section = SYNTHETIC
-        _compare_seasons(found, drawn, site, station.year_start)
+        _compare_seasons(found, drawn, site, station.year_start, inputs)
         _compare_years(found, drawn, site, inputs.wetness_pct / 100)
         _show_flows(found, station, finest[site])
     _compare_stations(first, drawn)
@@ -118,10 +119,9 @@ def _outlook(found: Findings, station: Station, model: FlowModel, inputs: Inflow
         ("usual_hm3", "Long-term mean", "hm³"): usual @ to_hm3,
     }
     found.rows("outlook_volume", "Water to come", list(cells), [list(cells.values())])
-    label = (
-        f"Expected in the next {inputs.outlook_months} months" if inputs.outlook_months > 1 else "Expected next month"
+    found.figures.append(
+        Figure("outlook_volume_hm3", f"Outlook, {counted(inputs.outlook_months, 'month')}", volumes.mean(), "hm³")
     )
-    found.figures.append(Figure("outlook_volume_hm3", label, volumes.mean(), "hm³"))
     times = grid(model.history_start, model.step, model.history.size)
     recent = np.flatnonzero(times < edges[0])[-model.seasons :]
     columns = Column("date", "From", times[recent]), Column("flow_m3s", "Flow", model.history.ravel()[recent], FLOW)
@@ -138,20 +138,30 @@ def _outlook(found: Findings, station: Station, model: FlowModel, inputs: Inflow
     )
 
 
-def _seasonal_statistics(flows: np.ndarray) -> list[np.ndarray]:
-    """Mean, standard deviation and correlation with the step before, from (year, season) flows."""
-    before = np.append(np.nan, flows.ravel()[:-1]).reshape(flows.shape)
-    return [np.nanmean(flows, axis=0), np.nanstd(flows, axis=0, ddof=1), pairwise_correlation(flows, before)]
+def _seasonal_statistics(flows: np.ndarray) -> np.ndarray:
+    """Mean, standard deviation and correlation with the step before, from (year, season, ...) flows."""
+    before = np.roll(flows.reshape(-1, *flows.shape[2:]), 1, axis=0).reshape(flows.shape)
+    before[0, 0] = np.nan
+    return np.array([np.nanmean(flows, axis=0), np.nanstd(flows, axis=0, ddof=1), pairwise_correlation(flows, before)])
 
 
-def _compare_seasons(found: Findings, drawn: _Drawn, site: int, year_start: int) -> None:
-    model = drawn.model
-    order, period = season_order(model.seasons, year_start), "month" if model.step is Step.MONTH else "week"
+def _chance_range(model: FlowModel, seed: int) -> np.ndarray:
+    """The 5th and 95th percentiles of the seasonal statistics, over synthetic records as long as the real one."""
+    years = min(round(np.count_nonzero(~np.isnan(model.history)) / model.seasons), _LONGEST_LIKE_YEARS)
+    flows = model.simulate(years * model.seasons, _LIKE_RECORDS, seed)[..., 0].T.reshape(years, model.seasons, -1)
+    return np.percentile(_seasonal_statistics(flows), [5, 95], axis=-1)
+
+
+def _compare_seasons(found: Findings, drawn: _Drawn, site: int, year_start: int, inputs: InflowInputs) -> None:
+    model = drawn.model.only(site)
+    order, period = season_order(model.seasons, year_start), inputs.model_step
     statistics = [("mean_m3s", "Mean", FLOW), ("sd_m3s", "Standard deviation", FLOW), ("memory", "Persistence", "")]
+    low, high = _chance_range(model.scaled(inputs.wetness_pct / 100), inputs.seed)
+    recorded, synthetic = _seasonal_statistics(model.history[:, :, 0]), _seasonal_statistics(drawn.flows[:, :, site])
     columns = [
         Column(f"{source}_{key}", f"{label}, {source}", values[order], unit)
-        for source, flows in (("record", model.history), ("synthetic", drawn.flows))
-        for (key, label, unit), values in zip(statistics, _seasonal_statistics(flows[:, :, site]), strict=True)
+        for source, rows in {"record": recorded, "synthetic": synthetic, "low": low, "high": high}.items()
+        for (key, label, unit), values in zip(statistics, rows, strict=True)
     ]
     season = Column("season", period.capitalize(), np.array(season_names(model.step))[order])
     found.table("synthetic_seasons", "Synthetic against recorded seasons", season, *columns, chart_only=True)
@@ -161,8 +171,10 @@ def _compare_seasons(found: Findings, drawn: _Drawn, site: int, year_start: int)
             f"{label} by {period}",
             Axis(period.capitalize()),
             Axis(label if unit else f"Correlation with the {period} before", unit),
+            Layer("band", "synthetic_seasons", "season", f"low_{key}", f"high_{key}", "Range of chance", colour=SKY),
             Layer("line", "synthetic_seasons", "season", f"synthetic_{key}", label="Synthetic", colour=BLUE),
             Layer("points", "synthetic_seasons", "season", f"record_{key}", label="Record", colour=ORANGE),
+            note="Nine in ten synthetic records as long as yours fall in the band.",
         )
 
 

@@ -98,7 +98,8 @@ def test_gaps_are_shown_and_filled_only_on_request():
     assert left.summary["mean_flow_m3s"] == pytest.approx(np.nanmean(values))
     assert np.isnan(left.table("hydrograph")["flow_m3s"]).sum() == left.series[0].missing == 105
     assert np.isnan(left.table("annual")["mean_m3s"]).tolist() == [False, True, False, False]
-    assert (len(filled.table("filled_values")), len(filled.table("gap_marks")), filled.series[0].missing) == (5, 1, 100)
+    assert (len(filled.table("filled_values")), filled.series[0].missing) == (5, 100)
+    assert set(frame(filled, "gap_marks").date) == {"2002-05-15", "2002-08-24"}
     assert frame(filled, "gaps")[["missing", "filled"]].to_numpy().tolist() == [[5, 5], [100, 0]]
     assert frame(filled, "quality")[["valid", "filled", "missing"]].to_numpy().tolist() == [[1356, 5, 100]]
     assert warned(filled, "includes 5 values filled")
@@ -208,3 +209,9 @@ def test_a_very_long_hydrograph_holds_a_short_code_for_its_station():
     ((code, shown),) = facets(result, result.charts[0]).items()
     assert shown == name
     assert len(traces(result, result.charts[0], code)[0].y.values) == 120_000
+
+
+@pytest.mark.parametrize("year_start", range(1, 13))
+def test_the_latest_year_is_drawn_whole_over_the_seasonal_bands(year_start):
+    record = flow(np.ones(1461), start=f"2000-{year_start:02}-01")
+    assert not np.isnan(run(record, year_start=year_start, synthetic=False).table("seasonal_bands")["latest_m3s"]).any()
