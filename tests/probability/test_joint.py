@@ -21,7 +21,8 @@ def test_covariance_of_a_bivariate_normal_is_the_textbook_one():
         [0, rho**2 * a * b / 2, 0, b * b / 2, k * b],
         [0, k * a, 0, k * b, (1 - rho**2) ** 2],
     ]
-    assert 50 * paired_covariance(model, 50) == pytest.approx(np.array(expected), rel=0.02, abs=0.01)
+    sizes = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    assert 50 * paired_covariance(model, 50) / sizes == pytest.approx(expected / sizes, abs=0.01)
 
 
 def test_covariance_matches_refitting_simulated_records():

@@ -32,6 +32,11 @@ class Annual:
     left_out: tuple[int, ...] = ()
     capacity: float | None = None
 
+    def __post_init__(self) -> None:
+        # A trace of energy is none: its logarithm would swamp a lognormal fit.
+        trace = np.abs(self.energy) < 1e-6 * self.energy.max(initial=0)
+        object.__setattr__(self, "energy", np.where(trace, 0.0, self.energy))
+
     def within(self, years: np.ndarray) -> Annual:
         kept = np.isin(self.years, years)
         monthly = None if self.monthly is None else self.monthly[kept]

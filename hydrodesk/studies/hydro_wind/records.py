@@ -41,7 +41,7 @@ class Records:
 def gather_records(inputs: HydroWindInputs, data: Data, progress: Progress) -> Records:
     year_start = _year_start(inputs, data)
     hydro, plant_note = _hydro_gwh(inputs, data, year_start)
-    sites = []
+    sites: list[Annual] = []
     for site in () if inputs.wind_is_typed else inputs.sites:
         progress.update(len(sites) / len(inputs.sites), "Turning wind into energy")
         sites.append(energy.site_energy_gwh(site, data.series[site.series], inputs, year_start))

@@ -120,6 +120,13 @@ def test_perfect_dependence_is_finite(sign):
     assert result.summary["best_share_pct"] == pytest.approx(0 if sign > 0 else 33, abs=1)
 
 
+@pytest.mark.parametrize("least", [0, 1e-30])
+def test_a_year_without_energy_leaves_only_the_normal_distribution(least):
+    result = run(**typed([least, 90, 20, 110, 95], [3, 5, 2, 4, 3.5]))
+    assert result.table("margins")["source"].tolist().count("Hydro") == 1
+    assert warned(result, "reaches below zero")
+
+
 def test_periods_have_their_own_years_and_copulas():
     periods = [{"name": "early", "last_year": 1999, "copula": "gumbel90"}, {"name": "late", "first_year": 2000}]
     result = run(**typed(100 + 10 * SCORES[0], 50 + 4 * SCORES[0] + 2 * SCORES[1]), periods=periods)

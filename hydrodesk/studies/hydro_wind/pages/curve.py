@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.result import Column, Figure, Table
 from hydrodesk.core.units import UNITS
@@ -75,7 +75,7 @@ def key_figures(first: Outcome, level: float) -> list[Figure]:
         Figure("quantile_hydro", f"{poor}, pure hydro", curve.quantile[0], unit),
         Figure("quantile_best", f"{poor}, best share", curve.quantile[best], unit),
         Figure("expected_shortfall_best", "Expected shortfall, best share", curve.shortfall[best], unit),
-        Figure("gain_per_point", "Gain a point, 0–20 % wind", curve.gain_per_point(0, 20), unit),
+        Figure("gain_per_point", "Gain per point, 0–20 % wind", curve.gain_per_point(0, 20), unit),
         Figure("mean_energy", "Mean annual energy", first.model.hydro.margin.mean, unit),
         Figure("years", "Years fitted", first.model.years),
     ]
@@ -116,7 +116,7 @@ def _curve_table(outcome: Outcome, decimals: int) -> Table:
         "Risk curve",
         outcome.model.name,
         Column("wind_share_pct", "Wind share", SHARES_PCT, "%"),
-        *(Column(*column, outcome.unit, decimals) for column in energies),
+        *(Column(key, label, values, outcome.unit, decimals) for key, label, values in energies),
         section=SECTION,
         note="Low and high are 95 % limits. Expected shortfall is the mean energy of the years below the quantile.",
     )
@@ -130,11 +130,11 @@ def _best_shares(outcomes: list[Outcome], unit: str) -> Table:
         ("gain", "Gain", unit),
         ("gain_low", "Gain, low", unit),
         ("gain_high", "Gain, high", unit),
-        ("better_from_pct", "Beats hydro from", "%"),
-        ("better_to_pct", "Beats hydro to", "%"),
-        ("best_share_low_pct", "Best share, low", "%"),
-        ("best_share_high_pct", "Best share, high", "%"),
-        ("shortfall_best_share_pct", "Best by expected shortfall", "%"),
+        ("better_from_pct", "Gains from", "%"),
+        ("better_to_pct", "Gains to", "%"),
+        ("best_share_low_pct", "Best, low", "%"),
+        ("best_share_high_pct", "Best, high", "%"),
+        ("shortfall_best_share_pct", "Best by shortfall", "%"),
     )
     rows = []
     for outcome in outcomes:
@@ -188,6 +188,7 @@ def _charts(unit: str, level: float, several: bool) -> list[Chart]:
             drawn("gain", "Gain"),
             SECTION,
             "period",
+            guides=(Guide("y", 0, "Pure hydro"),),
             note="Where the whole band is above zero, the record is long enough to show that wind helps.",
         ),
     ]

@@ -33,12 +33,7 @@ def page(outcomes: list[Outcome], level: float, progress: Progress) -> Page:
         points, rankings = Lattice(CURVE_POINTS // 8), []
         for done, outcome in enumerate(outcomes):
             progress.update(done / len(outcomes), "Comparing copulas")
-            curves = {
-                fit: risk_curve(replace(outcome.model.joint, copula=fit.copula), level, points)
-                if fit.copula != outcome.model.copula
-                else outcome.curve
-                for fit in outcome.model.copulas
-            }
+            curves = _curves_by_copula(outcome, level, points, progress)
             rankings.append(_ranking(outcome.model, curves))
             warnings += _doubts(outcome.model, curves)
         tables += [Table.stack(rankings), Table.stack([_observed_table(model) for model in models])]
@@ -50,6 +45,15 @@ def page(outcomes: list[Outcome], level: float, progress: Progress) -> Page:
     note = "Points gathered at the lower left are years that are both dry and calm: there wind is no help."
     chart = Chart("copula", "How hydro and wind go together", *axes, tuple(layers), SECTION, "period", note=note)
     return Page(tables, [chart], warnings)
+
+
+def _curves_by_copula(outcome: Outcome, level: float, points: Lattice, progress: Progress) -> dict[CopulaFit, Curve]:
+    curves = {}
+    for fit in outcome.model.copulas:
+        progress.check()
+        joint = replace(outcome.model.joint, copula=fit.copula)
+        curves[fit] = outcome.curve if fit.copula == outcome.model.copula else risk_curve(joint, level, points)
+    return curves
 
 
 def _copula_columns(copulas: list[Copula]) -> tuple[Column, ...]:

@@ -64,7 +64,8 @@ def _ranking(models: list[PeriodModel]) -> Table:
 
 
 def _density_table(period: str, side: Side) -> Table:
-    energy = np.linspace(*side.margin.value([-3.5, 3.5]), 120)
+    least, most = side.margin.value([-3.5, 3.5])
+    energy = np.linspace(least, most, 120)
     fits = [fit for fit, _ in side.ranking] or [side.margin]
     parts = []
     for fit in fits:

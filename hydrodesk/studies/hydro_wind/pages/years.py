@@ -71,7 +71,8 @@ def lag_one(record: Annual) -> list[tuple[str, float, float]]:
     before, after = record.energy[:-1][follows], record.energy[1:][follows]
     if len(before) < 3 or min(np.ptp(before), np.ptp(after)) <= 1e-9 * before.mean():
         return [(name, np.nan, np.nan) for name in _TESTS]
-    return [(name, *test(before, after)) for name, test in _TESTS.items()]
+    results = {name: test(before, after) for name, test in _TESTS.items()}
+    return [(name, result.statistic, result.pvalue) for name, result in results.items()]
 
 
 def _lag_one_table(models: list[PeriodModel]) -> Table:
