@@ -10,7 +10,7 @@ import numpy as np
 from hydrodesk.core.problems import HydroDeskError
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.study import Data
-from hydrodesk.studies.cascade.finance import Ledger, Plants, Terms
+from hydrodesk.studies.cascade.finance import Ledger, Plants, Terms, plant_npv
 from hydrodesk.studies.cascade.inputs import CascadeInputs
 from hydrodesk.studies.cascade.river import HOURS_A_YEAR, River, monthly_means
 from hydrodesk.studies.cascade.simulation import Design, daily_power_mw
@@ -114,4 +114,6 @@ def appraise(inputs: CascadeInputs, river: River, market: Market, progress: Prog
     within = best_common(options, inputs.budget)
     common = int(options.common_npv.argmax()) if within is None else within
     own = best_each(options.npv, [plants.investment for plants in options.plants], inputs.budget, progress)
+    if within is not None and plant_npv(options.picked(own), terms).sum() < options.common_npv[within]:
+        own = options.everywhere(within)  # The search under a budget stopped short.
     return Appraisal(inputs, river, market, terms, options, common, within is not None, own)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from hydrodesk.core.problems import HydroDeskError, Problem
 from hydrodesk.studies.cascade.inputs import CascadeInputs, Pond
 
-MOST_PLANT_STEPS = 3000  # In one MILP. HiGHS sees Cancel only between stages, and they lengthen with the model.
+MOST_PLANT_STEPS = 10_000  # In one MILP.
 _MOST_VALUES = {"rated_flow_ratios": 100, "unit_counts": 8, "rated_heads_pct": 15, "horizons_years": 8}
 _MOST_CURVE_POINTS = 30
 _fault = CascadeInputs.problem

@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from hydrodesk.core.progress import Progress
-
-_Status = highspy.HighsModelStatus
-_ENDINGS = {_Status.kOptimal: "gap", _Status.kSolutionLimit: "nodes", _Status.kTimeLimit: "time"}
-# These heuristics solve smaller programs of their own, and HiGHS does not look for Cancel while they do.
-_DEAF_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+from hydrodesk.studies.cascade.highs import solve
 
 
 @dataclass(frozen=True)
@@ -74,49 +68,18 @@ class Program:
         self._height += count
 
     def maximise(self, limits: Limits, progress: Progress) -> Solution:
-        highs = self._load(limits)
-
-        def look_for_cancel(event: Any) -> None:
-            if progress.cancelled:
-                event.interrupt()
-
-        for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt:
-            callback.subscribe(look_for_cancel)
-        progress.check()
-        highs.run()
-        progress.check()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status not in _ENDINGS or info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            reason = "none was found within the limits" if status in _ENDINGS else "none meets all the conditions"
-            raise NoSolution(reason)
-        return Solution(np.array(highs.getSolution().col_value), max(info.mip_gap, 0.0), _ENDINGS[status])
-
-    def _load(self, limits: Limits) -> Any:
-        highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": limits.gap,
-            "mip_max_nodes": limits.nodes,
-            "time_limit": limits.seconds,
-            **{f"mip_heuristic_run_{name}": False for name in _DEAF_HEURISTICS},
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        lower, upper, gain, whole, start = np.hstack(self._columns)
-        values, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = coo_array((values, (rows, columns)), shape=(self._height, self._width)).tocsc()
+        entries, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = coo_array((entries, (rows, columns)), shape=(self._height, self._width)).tocsc()
         matrix.eliminate_zeros()
-        sizes = (
-            self._width,
-            self._height,
-            matrix.nnz,
-            int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMaximize),
-        )
-        arrays = gain, lower, upper, *np.hstack(self._bounds), matrix.indptr, matrix.indices, matrix.data
-        if highs.passModel(*sizes, 0.0, *arrays, whole.astype(np.int32)) == highspy.HighsStatus.kError:
-            raise NoSolution("its numbers are too large or too small for the solver")
-        guessed = np.flatnonzero(whole).astype(np.int32)
-        highs.setSolution(len(guessed), guessed, start[guessed])
-        return highs
+        arrays = {
+            "columns": np.hstack(self._columns),
+            "rows": np.hstack(self._bounds),
+            "column_starts": matrix.indptr,
+            "entry_rows": matrix.indices,
+            "entries": matrix.data,
+            "limits": np.array([limits.gap, limits.nodes, limits.seconds]),
+        }
+        answer = solve(arrays, progress)
+        if "failure" in answer:
+            raise NoSolution(str(answer["failure"]))
+        return Solution(answer["values"], max(float(answer["gap"]), 0.0), str(answer["ended_by"]))

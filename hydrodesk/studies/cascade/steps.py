@@ -102,9 +102,9 @@ def solve_steps(inputs: CascadeInputs, river: River, design: Design, steps: Step
                 curves.append(
                     Performance(np.outer(loads, full_m3s) / size.units, np.outer(outputs, scale_mw) / size.units)
                 )
-        ends_hm3 = pond.content_hm3(inputs.pond_start_pct), pond.content_hm3(inputs.pond_end_pct)
+        start_hm3, end_hm3 = pond.content_hm3(inputs.pond_start_pct), pond.content_hm3(inputs.pond_end_pct)
         plant = curves, 1 if yearly else size.units, capacity_mw(site, size)
-        stages.append(Stage(inflows_m3s[index], residual_m3s, pond.edges_hm3, *ends_hm3, *plant))
+        stages.append(Stage(inflows_m3s[index], residual_m3s, pond.edges_hm3, start_hm3, end_hm3, *plant))
     limits = Limits(0.0 if yearly else inputs.milp_gap_pct / 100, inputs.milp_nodes, inputs.milp_seconds)
     found = schedule(stages, steps.hours, limits, progress)
     return found._replace(power_mw=found.power_mw * [[site.uptime] for site in river.sites])

@@ -32,7 +32,7 @@ def cash_page(ledger: Ledger) -> Page:
         ("cumulative", "Running total", np.cumsum(ledger.net)),
         ("cumulative_discounted", "Discounted running total", np.cumsum(discounted)),
     )
-    columns = (Column("year", "Year", ledger.terms.years), *(Column(*amount, MILLIONS) for amount in amounts))
+    columns = (Column("year", "Year", ledger.terms.years), *(Column(k, name, v, MILLIONS, 2) for k, name, v in amounts))
     note = "In money of the day. The exported workbook has the same cash flows as live formulas."
     table = Table("cash_flows", "Yearly cash flows", columns, CASH, note)
     layers = (
