@@ -1,0 +1,58 @@
+"""The cuts that lie under one stage's future cost. A point is the storages followed by the lags."""
+
+from __future__ import annotations
+
+import numpy as np
+
+_MOST_WITNESSES = 2000
+
+
+class Cuts:
+    """`terms` is (state before, intercept and slopes, cut), with room to grow. Each trial point gives every state a cut.
+
+    `witnesses` are the latest trial points, including those whose cuts have been dropped.
+    """
+
+    def __init__(self, terms: np.ndarray, points: np.ndarray) -> None:
+        self.terms, self.points = np.array(terms, order="C"), points
+        self.count, self.witnesses = len(points), points
+
+    @property
+    def used(self) -> np.ndarray:
+        return self.terms[:, :, : self.count]
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        """(state before, point, cut)."""
+        return self.used[:, :1] + points @ self.used[:, 1:]
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """(point, state before)."""
+        return self.heights(points).max(axis=2).T
+
+    def add(self, terms: np.ndarray, points: np.ndarray) -> None:
+        end = self.count + len(points)
+        if end > self.terms.shape[2]:
+            self.terms = np.concatenate((self.used, np.empty((*terms.shape[:2], end))), axis=2)
+        self.terms[:, :, self.count : end] = terms
+        self.count, self.points = end, np.vstack((self.points, points))
+        self.witnesses = np.vstack((self.witnesses, points))[-_MOST_WITNESSES:]
+
+    def highest(self) -> np.ndarray:
+        """(state before, cut): whether the cut is the highest at its own or any other trial point."""
+        points = np.unique(np.vstack((self.points, self.witnesses)), axis=0)
+        found = np.zeros((len(self.terms), self.count), dtype=bool)
+        for start in range(0, len(points), 128):
+            np.put_along_axis(found, self.heights(points[start : start + 128]).argmax(axis=2), True, axis=1)
+        return found
+
+    def select(self) -> None:
+        """Level-one selection: drop the cuts that are nowhere the highest."""
+        kept = self.highest().any(axis=0)
+        self.terms, self.points = np.ascontiguousarray(self.used[:, :, kept]), self.points[kept]
+        self.count = len(self.points)
+
+
+def tangents(points: np.ndarray, costs: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    """The terms of the cuts through (point, state) costs with (point, state, k) slopes."""
+    intercepts = costs - np.einsum("psk,pk->ps", slopes, points)
+    return np.concatenate((intercepts[:, :, None], slopes), axis=2).transpose(1, 2, 0)

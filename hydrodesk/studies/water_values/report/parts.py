@@ -1,0 +1,57 @@
+"""What the pages of the result have in common."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hydrodesk.core.charts import Axis, Chart
+from hydrodesk.core.numbers import number_text
+from hydrodesk.core.result import Column, Figure, Table
+from hydrodesk.core.units import MONEY
+from hydrodesk.studies.water_values.model import Model
+
+MILLIONS = f"M{MONEY}"
+
+
+@dataclass
+class Page:
+    sentences: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def money_text(amount: float) -> str:
+    for size, word in (1e9, " billion"), (1e6, " million"):
+        if abs(amount) >= size:
+            return f"{number_text(amount / size, 3)}{word} {MONEY}"
+    return f"{number_text(amount, 3)} {MONEY}"
+
+
+def money_word(model: Model) -> str:
+    return "cost" if model.system else "revenue"
+
+
+def rate_text(model: Model) -> str:
+    """The span of `Simulation.usual`."""
+    return "a year" if model.timeline.repeating or len(model.timeline) == model.timeline.per_year else "in all"
+
+
+def stage_axis(model: Model) -> Axis:
+    timeline = model.timeline
+    if not timeline.periods[0]:
+        return Axis(timeline.word.capitalize())
+    return Axis(f"{timeline.word.capitalize()} of the study (1 is {timeline.label(0)})")
+
+
+def stage_columns(model: Model, steps: np.ndarray) -> list[Column]:
+    timeline = model.timeline
+    periods = timeline.periods[steps % len(timeline)] + 1
+    return [Column("stage", "Stage", steps + 1), Column("period", f"{timeline.word.capitalize()} of year", periods)]
+
+
+def reservoir_names(model: Model) -> np.ndarray:
+    return np.array([node.name for node in model.scheme.reservoirs])

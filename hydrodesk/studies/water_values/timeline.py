@@ -1,0 +1,112 @@
+"""The stages of a study: where each falls in the year, how long it lasts and how it is discounted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydrodesk.core.calendar import MONTH_NAMES, Step, grid, slots, step_start
+from hydrodesk.core.inputs import specs
+from hydrodesk.core.problems import HydroDeskError
+from hydrodesk.core.series import Series
+from hydrodesk.studies.water_values.inputs import WaterValueInputs
+
+COMMON_YEAR = np.datetime64("2001-01-01", "m")
+HOURS_A_YEAR = 8760
+_MOST_CYCLE_DISCOUNT = 0.9999
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A period is a week or month of the year, from 0. `discounts` bring the next stage's money to each stage."""
+
+    step: Step
+    periods: np.ndarray
+    hours: np.ndarray
+    discounts: np.ndarray
+    repeating: bool
+
+    def __len__(self) -> int:
+        return len(self.periods)
+
+    @property
+    def per_year(self) -> int:
+        return 52 if self.step is Step.WEEK52 else 12
+
+    @property
+    def word(self) -> str:
+        return "week" if self.step is Step.WEEK52 else "month"
+
+    @property
+    def cycle_discount(self) -> float:
+        return float(self.discounts.prod())
+
+    def label(self, stage: int) -> str:
+        """Such as "week 12", "March", or "March of year 2"."""
+        period = int(self.periods[stage])
+        name = f"week {period + 1}" if self.step is Step.WEEK52 else MONTH_NAMES[period]
+        return f"{name} of year {stage // self.per_year + 1}" if len(self) > self.per_year else name
+
+    def season(self, row: Any) -> np.ndarray:
+        """Which stages lie in a row's `first` to `last`."""
+        first, last = (row.first or 1) - 1, (row.last or self.per_year) - 1
+        return (self.periods - first) % self.per_year <= (last - first) % self.per_year
+
+    def by_year(self, series: Series, least_cover: float) -> tuple[int, np.ndarray]:
+        """The first calendar year, and the series' means as (year, period) with NaN in gaps."""
+        stepped = series.resample(self.step, min_cover=least_cover)
+        start = step_start(stepped.start, Step.YEAR)
+        places = slots(stepped.times, start, self.step)
+        table = np.full((places[-1] // self.per_year + 1) * self.per_year, np.nan)
+        table[places] = stepped.values
+        return int(start.astype("datetime64[Y]").astype(int)) + 1970, table.reshape(-1, self.per_year)
+
+    def windows(self, by_year: np.ndarray) -> np.ndarray:
+        """(year, period, ...) values as (window, stage, ...). Window 0 starts in the year before the first."""
+        flat = by_year.reshape(-1, *by_year.shape[2:])
+        places = np.add.outer(np.arange(-1, len(by_year)) * self.per_year, self.periods[0] + np.arange(len(self)))
+        inside = (places >= 0) & (places < len(flat))
+        found = flat[np.where(inside, places, 0)]
+        found[~inside] = np.nan
+        return found
+
+
+def build_timeline(inputs: WaterValueInputs) -> Timeline:
+    step, per_year = (Step.WEEK52, 52) if inputs.step == "week" else (Step.MONTH, 12)
+    _check_months(inputs, per_year)
+    periods = (inputs.start - 1 + np.arange(inputs.stages or per_year)) % per_year
+    hours = (np.diff(grid(COMMON_YEAR, step, per_year + 1)).astype(np.int64) / 60)[periods]
+    if inputs.stage_hours:
+        hours = np.full(len(periods), inputs.stage_hours)
+    discounts = np.ones(len(periods))
+    if inputs.discounting == "rate":
+        discounts = (1 + inputs.discount_pct / 100) ** (-hours / HOURS_A_YEAR)
+    elif inputs.discounting == "stage":
+        discounts[:] = inputs.discount_factor
+    else:
+        discounts[-1 if inputs.horizon == "repeating" else slice(per_year - 1, None, per_year)] = inputs.discount_factor
+    timeline = Timeline(step, periods, hours, discounts, inputs.horizon == "repeating")
+    if timeline.repeating and timeline.cycle_discount > _MOST_CYCLE_DISCOUNT:
+        key = "discount_pct" if inputs.discounting == "rate" else "discount_factor"
+        found = "without discounting, a year that repeats for ever has no finite value"
+        raise HydroDeskError(inputs.problem(key, found, "Discount by at least 0.1 % a year, or use a finite horizon"))
+    return timeline
+
+
+def _check_months(inputs: WaterValueInputs, per_year: int) -> None:
+    """Week numbers left behind after a change to monthly stages."""
+    cells: list[tuple[str, int | None, str, int | None]] = [("start", None, "", inputs.start)]
+    for key, spec in specs(WaterValueInputs).items():
+        if spec.row and "first" in specs(spec.row) and spec.applies(inputs):
+            table = enumerate(getattr(inputs, key))
+            cells += [(key, index, end, getattr(row, end)) for index, row in table for end in ("first", "last")]
+    remedy = "Enter a month from 1 to 12, or choose weekly stages"
+    problems = [
+        inputs.problem(key, f"there is no month {value}", remedy, row, column)
+        for key, row, column, value in cells
+        if value and value > per_year
+    ]
+    if problems:
+        raise HydroDeskError(*problems)

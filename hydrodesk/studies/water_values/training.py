@@ -1,0 +1,153 @@
+"""Stochastic dual dynamic programming: forward paths find trial points, and a backward pass makes cuts at them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrodesk.core.progress import Progress
+from hydrodesk.studies.water_values.lifting import lift
+from hydrodesk.studies.water_values.sddp import CutPolicy
+from hydrodesk.studies.water_values.simulation import next_situation, opening_paths
+from hydrodesk.studies.water_values.value_table import shown_storages, today, typical_lags
+
+MAIN_PATHS, EXPLORING_PATHS = 4, 2
+_EXPLORING_STAGES = 6
+_FIRST_CHECK, _CHECK_GROWTH = 4, 1.6
+_GAP_PATHS = 24
+_SMALL_PROBLEM_SOLVES, _EXACT_PCT = 400_000, 1e-7
+
+
+class Check(NamedTuple):
+    """`bound` is a cost in money. The change is the table's since the check before."""
+
+    iteration: int
+    bound: float
+    gap_pct: float
+    change_pct: float
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """`ending` is "converged", "limit" or "stopped"."""
+
+    checks: list[Check]
+    ending: str
+
+
+class Trainer:
+    def __init__(self, policy: CutPolicy, iteration: int = 0) -> None:
+        self.policy, self.model, self.iteration = policy, policy.model, iteration
+        self.stages = range(len(self.model.timeline))
+        self.rng = np.random.default_rng([self.model.inputs.seed, 2, iteration])
+        self.points, self.states = opening_paths(self.model, MAIN_PATHS + EXPLORING_PATHS, self.rng)
+        self.shown = [self._shown_points(stage) for stage in self.stages]
+        self.table: np.ndarray | None = None
+
+    def _shown_points(self, stage: int) -> np.ndarray:
+        storages = self.model.nudged(shown_storages(self.model, stage))
+        return np.hstack((storages, typical_lags(self.model, stage, len(storages))))
+
+    def _restart(self, points: np.ndarray, states: np.ndarray, chance: float) -> None:
+        again = self.rng.random(len(points)) < chance
+        points[again], states[again] = opening_paths(self.model, int(again.sum()), self.rng)
+
+    def _forward(
+        self, points: np.ndarray, states: np.ndarray, explorers: int = 0
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The points and states before each stage and after the last.
+
+        Cuts are exact only where paths go. So the last `explorers` paths keep jumping to storages in the table.
+        """
+        visited = [(points, states)]
+        for stage in self.stages:
+            jumping = np.flatnonzero(self.rng.random(explorers) * min(_EXPLORING_STAGES, 1 + stage) < 1)
+            if len(jumping):
+                points, states, shown = points.copy(), states.copy(), self.shown[stage]
+                points[-1 - jumping] = shown[self.rng.integers(len(shown), size=len(jumping))]
+                states[-1 - jumping] = self.rng.integers(len(self.model.chain.states), size=len(jumping))
+            situation = next_situation(self.model, stage, self.model.inflows.stages[stage], points, states, self.rng)
+            storages = self.policy.decide(stage, situation).x[:, : self.policy.reservoirs]
+            points, states = np.hstack((storages, situation.lags)), situation.states
+            visited.append((points, states))
+        return visited
+
+    def iterate(self) -> None:
+        timeline = self.model.timeline
+        self._restart(self.points, self.states, max(1 - timeline.cycle_discount, 0.2) if timeline.repeating else 1)
+        visited = self._forward(self.points, self.states, EXPLORING_PATHS)
+        self.points, self.states = (part.copy() for part in visited[-1])
+        for stage in reversed(self.stages if timeline.repeating else self.stages[1:]):
+            points = visited[stage][0] if stage else np.vstack((visited[0][0][:1], self.points))
+            self.policy.learn(stage, np.array(sorted(set(map(tuple, points.tolist())))))
+        self.iteration += 1
+
+    def check(self) -> Check:
+        """Train at every point of the table, drop idle cuts, and measure how far there is to go."""
+        policy = self.policy
+        if self.model.timeline.repeating:
+            lift(policy, self.shown, self.iteration, self.rng)
+        slopes = [policy.learn(stage, self.shown[stage])[1][:, :, : policy.reservoirs] for stage in self.stages[::-1]]
+        for stage in self.stages:
+            policy.progress.check()
+            policy.cuts[stage].select()
+        before, self.table = self.table, np.concatenate(slopes)
+        change = np.nan
+        if before is not None:
+            sizes = np.maximum(np.abs(self.table), max(float(np.median(np.abs(self.table))), 1e-3))
+            change = 100 * float((np.abs(self.table - before) / sizes).mean())
+        bound = today(policy)[0]
+        size = max(abs(bound), 1e-6 * self.model.typical_value * self.model.scheme.high.sum())
+        return Check(self.iteration, bound, 100 * self._gap() * self.model.typical_value / size, change)
+
+    def _gap(self) -> float:
+        """The policy's expected cost less the bound.
+
+        That is the expected sum, along the policy's own paths, of how far the cuts lie below one exact step of the
+        recursion. Unlike a simulated cost it has almost no sampling noise, and it is exactly 0 at the optimum.
+        """
+        policy, timeline = self.policy, self.model.timeline
+        points, states = opening_paths(self.model, _GAP_PATHS, self.rng)
+        visited = self._forward(points, states)
+        for _ in range(2 * timeline.repeating):
+            points, states = (part.copy() for part in visited[-1])
+            self._restart(points, states, 1 - timeline.cycle_discount)
+            visited = self._forward(points, states)
+        total, weights = 0.0, timeline.discounts.cumprod()
+        for stage in range(1, len(timeline) + timeline.repeating):
+            points, states = visited[stage]
+            below = policy.backup(stage % len(timeline), points)[0] - policy.cuts[stage % len(timeline)].at(points)
+            total += weights[stage - 1] * np.maximum(below[np.arange(len(states)), states], 0).mean()
+        return total / (1 - timeline.cycle_discount) if timeline.repeating else total
+
+    def converged(self, check: Check) -> bool:
+        """A small problem is carried on to its exact optimum, since that takes only a moment."""
+        inputs, solves = self.model.inputs, sum(solver.solves for solver in self.policy.solvers)
+        if check.gap_pct <= _EXACT_PCT and check.change_pct <= _EXACT_PCT:
+            return True
+        within = check.gap_pct <= inputs.gap_pct and check.change_pct <= inputs.table_change_pct
+        return within and solves >= _SMALL_PROBLEM_SOLVES
+
+
+def train(policy: CutPolicy, earlier: list[Check], progress: Progress, show: Callable[[list[Check]], None]) -> Training:
+    """Carry on from the `earlier` checks until the stopping rule is met, the iterations run out, or Stop."""
+    checks, inputs = list(earlier), policy.model.inputs
+    trainer = Trainer(policy, first := checks[-1].iteration if checks else 0)
+    last = first + inputs.iterations
+    while True:
+        due = min(last, max(trainer.iteration + _FIRST_CHECK, round(trainer.iteration * _CHECK_GROWTH)))
+        while trainer.iteration < due and not (progress.stop_requested and trainer.iteration):
+            status = f", gap {checks[-1].gap_pct:.2g} %" if checks else ""
+            progress.update(
+                (trainer.iteration - first) / inputs.iterations, f"Iteration {trainer.iteration + 1}{status}"
+            )
+            trainer.iterate()
+        checks.append(trainer.check())
+        show(checks)
+        if trainer.converged(checks[-1]):
+            return Training(checks, "converged")
+        if progress.stop_requested or trainer.iteration == last:
+            return Training(checks, "limit" if trainer.iteration == last else "stopped")
