@@ -7,7 +7,7 @@ from hydrodesk.hydrology.trend import mann_kendall, pettitt
 from tests.hydrology.flow_records import RIVERS, river
 
 
-def test_the_nile_drops_after_1898_as_cobb_found():
+def test_the_nile_drops_after_1898():
     data = nile.load_pandas().data
     years, volumes = data.year.to_numpy(), data.volume.to_numpy()
     shift = pettitt(years, volumes)

@@ -24,6 +24,7 @@ from hydrodesk.studies.inflow.stations import Station
 
 _RETURN_AXIS = Axis("Return period", "years", log=True)
 _LOW_RETURN_YEARS = (2.0, 5.0, 10.0, 20.0, 50.0)
+_VAGUE_RATIO = 3
 _QUANTILE_HEADINGS = [
     ("return_period_years", "Return period", "years"),
     ("flow_m3s", "Flow", FLOW),
@@ -83,6 +84,12 @@ def _floods(found: Findings, station: Station, inputs: InflowInputs) -> tuple[fl
         )
     if max((100, *wanted)) > 10 * len(years):
         found.warnings.append(f"The rarest floods are extrapolated far beyond {len(years)} years of record.")
+    century = _rows(_GEV, periods, fits[_GEV], (100,))[0][2:]
+    if century[2] > _VAGUE_RATIO * century[0]:
+        found.warnings.append(
+            f"The record says little about rare floods: the upper limit of the 100-year flood is over {_VAGUE_RATIO} "
+            "times the estimate."
+        )
 
     headings = [("distribution", "Distribution"), *_QUANTILE_HEADINGS]
     note = (
@@ -105,7 +112,7 @@ def _floods(found: Findings, station: Station, inputs: InflowInputs) -> tuple[fl
     points = Layer("points", "annual_maxima", "return_period_years", "flow_m3s", label="Recorded", colour=GREY)
     axis = flow_axis(np.concatenate([maxima, *(fit.lower for fit in fits.values())]))
     found.chart("floods", "Flood frequency", _RETURN_AXIS, axis, *layers, points, note=note)
-    return _rows(_GEV, periods, fits[_GEV], (100,))[0][2:]
+    return century
 
 
 def _observed(found: Findings, key: str, title: str, years: np.ndarray, flows: np.ndarray, rarity: np.ndarray) -> None:

@@ -38,6 +38,7 @@ def test_real_rivers(shared_data, name, mean):
     record = river(shared_data, name)
     result, days = run(record, low_flow_year_start=4), as_pandas(record).dropna()
     assert result.summary["mean_flow_m3s"] == pytest.approx(mean, abs=5e-5)
+    assert warned(result, "says little about rare floods") == name.startswith("cheakamus")
     curve = frame(result, "flow_duration")
     assert [100 * (days > flow_m3s).mean() for flow_m3s in curve.flow_m3s] == pytest.approx(
         curve.exceedance_pct, abs=0.6
