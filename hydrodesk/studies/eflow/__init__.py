@@ -12,9 +12,13 @@ from hydrodesk.studies.eflow.inputs import SCHEDULE_SERIES, EflowInputs
 
 
 def _suggest(inputs: EflowInputs, series: Mapping[str, Series]) -> EflowInputs | None:
-    """Records alone do not set the study up: it also needs a reservoir."""
     daily = [name for name, s in series.items() if s.kind is Kind.FLOW and s.step.minutes <= Step.DAY.minutes]
-    return inputs.changed(inflow=daily[0]) if daily and inputs.reservoir and not inputs.inflow else None
+    if inputs.inflow or not daily:
+        return None
+    prices = [name for name, s in series.items() if s.kind is Kind.PRICE]
+    if prices and inputs == EflowInputs():
+        inputs = inputs.changed(price_source="series", price_series=prices[0])
+    return inputs.changed(inflow=daily[0])
 
 
 STUDY = Study(

@@ -16,6 +16,7 @@ STRATEGIES: dict[str, str] = {
     "share": "Share of inflow",
 }
 SCHEDULE_SERIES = "E-flow schedule"
+FRONTIERS = "Frontiers"  # The section that the window replaces with its interactive page.
 PRICE, REVENUE = f"{MONEY}/MWh", f"M{MONEY}"
 
 _RIVER, _GOAL, _MARKET, _RULES, _TODAY = "River and plant", "Goal", "Market", "E-flow strategies", "Today's portfolio"

@@ -1,0 +1,54 @@
+"""The reservoir and plant in the simulation's units: flows in m³/s, volumes in m³/s-days, energy in MWh a day."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodesk.core.shared import Reservoir
+from hydrodesk.core.units import HM3_PER_M3S_DAY
+
+MWH_PER_M3S_DAY_METRE = 9.81 * 24 / 1000
+_LEAST_HEAD_M = 1e-3  # Keeps the water needed for a contract finite when the level is at the tailwater.
+_HEAD_TOLERANCE = 2e-4  # Of the full head. Every point of the curve costs the kernel a pass, so idle ones are dropped.
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """`yields_mwh` is the energy from one m³/s-day at each of `storages`, which run from empty to full."""
+
+    storages: np.ndarray
+    yields_mwh: np.ndarray
+    turbine_limit_m3s: float
+    capacity_mwh: float
+
+    @classmethod
+    def of(cls, reservoir: Reservoir) -> Plant:
+        curve_hm3, live_hm3 = np.array(reservoir.storages_hm3) - reservoir.dead_storage_hm3, reservoir.live_storage_hm3
+        storages_hm3 = np.union1d(np.clip(curve_hm3, 0, live_hm3), [0, live_hm3])
+        levels_m = np.interp(storages_hm3, curve_hm3, reservoir.levels_m)
+        heads_m = np.maximum(levels_m - reservoir.tailwater_m, _LEAST_HEAD_M)
+        kept = _corners(storages_hm3, heads_m)
+        yields_mwh = heads_m[kept] * MWH_PER_M3S_DAY_METRE * reservoir.efficiency_pct / 100
+        storages = storages_hm3[kept] / HM3_PER_M3S_DAY
+        return cls(storages, yields_mwh, reservoir.turbine_limit_m3s, reservoir.capacity_mw * 24)
+
+    @property
+    def full(self) -> float:
+        return float(self.storages[-1])
+
+    @property
+    def most_mwh(self) -> float:
+        """A day's greatest output, which needs a full reservoir."""
+        return min(self.capacity_mwh, self.turbine_limit_m3s * float(self.yields_mwh[-1]))
+
+
+def _corners(storages: np.ndarray, heads_m: np.ndarray) -> list[int]:
+    """The points that draw the curve to within the tolerance."""
+    kept = [0, len(storages) - 1]
+    while True:
+        errors_m = np.abs(np.interp(storages, storages[kept], heads_m[kept]) - heads_m)
+        if errors_m.max() <= _HEAD_TOLERANCE * heads_m[-1]:
+            return kept
+        kept = sorted([*kept, int(errors_m.argmax())])

@@ -1,0 +1,1 @@
+"""The E-flow result, a module for each of its pages."""
