@@ -49,7 +49,7 @@ def parse_value(spec: Spec, text: str, factor: float = 1.0) -> Any:
             cells = next(csv.reader(io.StringIO(text), delimiter=";", skipinitialspace=True), [])
             return tuple(name.strip() for name in cells if name.strip())
         case "numbers":
-            return tuple(_number(spec, part) * factor for part in re.split(r";|,?\s+", text) if part)
+            return tuple(_number(spec, part) * factor for part in _list_parts(text) if part.strip())
         case _ if not text:
             if spec.optional:
                 return None
@@ -67,6 +67,17 @@ def parse_value(spec: Spec, text: str, factor: float = 1.0) -> Any:
                 return int(number)
             raise ValueError(f'"{text}" is not a whole number')
     raise ValueError(f'"{text}" cannot be used here')
+
+
+def _list_parts(text: str) -> list[str]:
+    """Semicolons separate numbers; without any, spaces or commas do. "20,25" alone could be one number or two."""
+    if ";" in text:
+        return text.split(";")
+    if re.search(r"\s", text):
+        return re.split(r",?\s+", text)
+    if re.fullmatch(r"-?\d+,\d+", text):
+        raise ValueError(f'"{text}" could be one number or two')
+    return text.split(",")
 
 
 def _number(spec: Spec, text: str) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,20 @@ class Column:
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
+    @cached_property
+    def shown_decimals(self) -> int | None:
+        """The same decimals down a column of floats, unless their sizes differ too much for that."""
+        if self.decimals is not None or self.values.dtype.kind != "f":
+            return self.decimals
+        sizes = np.abs(self.values[np.isfinite(self.values) & (self.values != 0)])
+        if not len(sizes):
+            return 0
+        largest, smallest = math.floor(math.log10(sizes.max())), math.floor(math.log10(sizes.min()))
+        if largest - smallest > 3 or not -4 < largest < 15:
+            return None
+        most = max(0, 3 - largest, 1 - smallest)
+        return next((count for count in range(most) if np.allclose(sizes.round(count), sizes, 1e-9, 0)), most)
+
     def plain(self) -> list[Any]:
         """The values as JSON holds them: ISO text for times, None for a missing value."""
         if self.values.dtype.kind == "M":
@@ -74,8 +89,8 @@ class Column:
         """One value as people read it."""
         value = self.values[row]
         match self.values.dtype.kind:
-            case "f" if self.decimals is not None and np.isfinite(value):
-                return f"{round(float(value), self.decimals) + 0.0:,.{self.decimals}f}"
+            case "f" if self.shown_decimals is not None and np.isfinite(value):
+                return f"{round(float(value), self.shown_decimals) + 0.0:,.{self.shown_decimals}f}"
             case "f":
                 return number_text(float(value))
             case "b":

@@ -34,7 +34,7 @@ class Series:
         values = keep_all(self.values)
         if values.ndim != 1 or not len(values):
             raise ValueError("A series needs a one-dimensional array with at least one value.")
-        values[~np.isfinite(values)] = np.nan
+        values[~np.isfinite(values)] = np.nan  # One bit pattern for every gap, so that equal records hash alike.
         values.flags.writeable = False
         step = Step(self.step)
         start = grid(np.datetime64(self.start).astype(TIME), step, 1)[0]
@@ -89,8 +89,8 @@ class Series:
         if step is self.step and (start == self.start or step is Step.WEEK):
             return self
         new_edges = grid(start, step, int(slots(edges[-1:] - 1, start, step)[0]) + 2)
-        cuts = np.union1d(edges, new_edges)
-        cuts = cuts[(cuts >= edges[0]) & (cuts <= edges[-1])]
+        inner = new_edges[(new_edges > edges[0]) & (new_edges < edges[-1])]
+        cuts = np.sort(np.concatenate((edges, inner)), kind="stable")  # A repeated edge makes a piece of no length.
         rates = self.values / self.hours if self.kind in _SUMMED else self.values
         rates = rates[np.searchsorted(edges, cuts[:-1], side="right") - 1]
         hours = np.where(np.isnan(rates), 0.0, np.diff(cuts).astype(np.int64) / 60)

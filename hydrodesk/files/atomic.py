@@ -22,8 +22,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.hydrodesk-part")
     try:
-        if target.exists() and _office_lock(target):
-            raise _locked(path)
+        if target.exists() and (lock := _office_lock(target)):
+            raise _locked(path, f"If it is not open anywhere, delete the hidden file {lock} beside it")
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "read-only")
         with open(draft, "x+b") as stream:
@@ -51,7 +51,7 @@ def file_error(path: Path, error: OSError, *, writing: bool = False) -> HydroDes
         return refusal(
             str(path), f"there is no such {'folder' if writing else 'file'}", "Check the name and the folder"
         )
-    if path.is_dir():
+    if os.path.isdir(path):
         return refusal(str(path), "this is a folder", "Choose a file")
     if writing and (denied or error.errno == errno.EROFS):
         found = "the file or its folder is read-only, or another program has the file open"
@@ -63,10 +63,11 @@ def file_error(path: Path, error: OSError, *, writing: bool = False) -> HydroDes
     return refusal(str(path), f"the file could not be {'written' if writing else 'read'} ({error.strerror or error})")
 
 
-def _locked(path: Path) -> HydroDeskError:
-    return refusal(str(path), "the file is open in Excel or another program", "Close it there, or choose another name")
+def _locked(path: Path, otherwise: str = "") -> HydroDeskError:
+    remedy = f"Close it there, or choose another name. {otherwise}".strip()
+    return refusal(str(path), "the file is open in Excel or another program", remedy)
 
 
-def _office_lock(path: Path) -> bool:
-    """Excel and LibreOffice each leave an owner file beside a workbook while it is open."""
-    return any((path.parent / name).exists() for name in (f"~${path.name}", f".~lock.{path.name}#"))
+def _office_lock(path: Path) -> str:
+    """The owner file that Excel or LibreOffice leaves beside a workbook while it is open, if there is one."""
+    return next((name for name in (f"~${path.name}", f".~lock.{path.name}#") if os.path.exists(path.parent / name)), "")

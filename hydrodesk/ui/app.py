@@ -10,7 +10,7 @@ from types import TracebackType
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
 from hydrodesk.core.folders import resource_path
 from hydrodesk.core.log import explained
@@ -54,6 +54,7 @@ def application() -> QApplication:
         app.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
         sys.setswitchinterval(_SWITCH_S)
         _Collector(app)
+        app.focusChanged.connect(_reveal_focus)
         _follow_theme()
         app.styleHints().colorSchemeChanged.connect(_follow_theme)
     return app
@@ -82,6 +83,16 @@ def run_window(path: Path | None = None) -> int:
     if not Job.cancel_all(_WIND_DOWN_S):  # Compiling a kernel cannot be interrupted, and has nothing to lose.
         os._exit(status)
     return status
+
+
+def _reveal_focus(_: QWidget | None, focused: QWidget | None) -> None:
+    """Scroll to what the keyboard has reached. Qt does so only for focus that moves within one scroll area."""
+    if focused and not QApplication.mouseButtons():
+        outer = focused.parentWidget()
+        while outer:
+            if isinstance(outer, QScrollArea):
+                outer.ensureWidgetVisible(focused, 0, 20)
+            outer = outer.parentWidget()
 
 
 def _follow_theme() -> None:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from hydrodesk.ui.window import MainWindow
 
 Key = QKeySequence.StandardKey
-_NEED_A_PROJECT = ("save", "save_as", "export", "report", "data", "settings", "run", "run_all", "refresh")
+_NEED_A_PROJECT = ("save", "save_as", "export", "report", "data", "settings", "run", "run_all", "refresh", "pane")
 _TOOLBAR = (
     "open",
     "save",
@@ -135,6 +135,7 @@ class Menus:
             self._add(menu, key, f"Tab &{number}", partial(self._window.show_tab, key), f"Ctrl+{number}")
         menu.aboutToShow.connect(self._name_tabs)
         menu.addSeparator()
+        self._add(menu, "pane", "&Inputs or result", lambda: self._window.session.workspace.tab().switch_pane(), "F6")
         themes, group = menu.addMenu("&Colours"), QActionGroup(menu)
         for name, text in THEMES.items():
             action = group.addAction(self._add(themes, f"theme_{name}", text, partial(_choose_theme, name)))

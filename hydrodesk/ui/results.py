@@ -176,7 +176,7 @@ class ResultView(QWidget):
     def show_result(self, shown: Result, context: PageContext | None = None) -> None:
         """`shown` is in the user's units. Without a context, as for a preview, the study's own pages are left out."""
         self._shown, self._context = shown, context
-        self.answer.setText(shown.answer)
+        self.answer.setText(shown.answer.replace(" %", "\N{NO-BREAK SPACE}%"))
         kinds: dict[str, type[ResultPage] | None] = dict.fromkeys(shown.sections() or ["Results"])
         for page in self._own_pages if context else ():
             if context and page.suits(context.result):

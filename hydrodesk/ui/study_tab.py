@@ -78,6 +78,11 @@ class StudyTab(QWidget):
     def cancel(self) -> None:
         self._runner.cancel(self.study.key)
 
+    def switch_pane(self) -> None:
+        """Move the keyboard's focus between the inputs and the result."""
+        to_inputs = self.results.isAncestorOf(self.focusWidget() or self) or not self.results.isVisible()
+        (self.cases.chooser if to_inputs else self.results.sections).setFocus(Qt.FocusReason.TabFocusReason)
+
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 

@@ -23,7 +23,9 @@ _MEASURED_ROWS = 40
 
 def heading_text(name: str, unit: str) -> str:
     """A column's heading on two or three short lines."""
-    return "\n".join([*textwrap.wrap(name, max(14, len(name) * 2 // 3)), *([f"({unit})"] if unit else [])])
+    return "\n".join(
+        [*textwrap.wrap(name, max(16, len(name) * 2 // 3), break_long_words=False), *([f"({unit})"] if unit else [])]
+    )
 
 
 class _Model(QAbstractTableModel):
@@ -83,6 +85,7 @@ class TableView(QTableView):
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -109,8 +112,8 @@ class TableView(QTableView):
             if column.values.dtype.kind == "U" and 0 < len(table) < 100_000:
                 rows = np.append(sample, np.char.str_len(column.values).argmax())
             longest = max((column.text(row) for row in rows), key=len, default="")
-            widest = max(metrics.horizontalAdvance(longest) + 22, header.sectionSizeHint(number))
-            self.setColumnWidth(number, min(widest, _WIDEST_COLUMN))
+            lines = [longest, *heading_text(column.label, column.unit).splitlines()]
+            self.setColumnWidth(number, min(max(map(metrics.horizontalAdvance, lines)) + 26, _WIDEST_COLUMN))
 
     def fit_height(self, most_rows: int = 12) -> None:
         """Be as tall as the rows need, for use on a scrolling page."""

@@ -83,6 +83,7 @@ def _style_sheet(c: Colours) -> str:
         QFrame[role="error"] {{ background: {c.error_fill}; border-radius: 5px; }}
         QFrame[role="warning"] {{ background: {c.warning_fill}; border-radius: 5px; }}
         QFrame[role="info"] {{ background: {c.info_fill}; border-radius: 5px; }}
+        QLabel[role="read-out"] {{ background: {c.window}; border: 1px solid {c.line}; padding: 3px; }}
         QTextEdit[role="bare"] {{ background: transparent; border: none; }}
         QLineEdit[role="bad"] {{ background: {c.error_fill}; border: 1px solid {c.error}; padding: 2px; }}
         QPushButton[role="primary"] {{

@@ -29,7 +29,8 @@ class Workspace(QTabWidget):
     import_wanted = Signal()
 
     def __init__(self, desk: Desk, runner: Runner) -> None:
-        super().__init__()
+        super().__init__(documentMode=True)
+        self.tabBar().setExpanding(False)
         self._desk, self._runner = desk, runner
         self.built: dict[str, StudyTab] = {}
         self._holders = {key: column() for key in KEYS}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPaintDevice, QPainter, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -34,12 +34,15 @@ class Plot(pg.GraphicsLayoutWidget):
         self.showing: tuple[Result, Chart, str | None, str] | None = None
         super().__init__()
         self._scheme = scheme
+        self.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.drawn: list[Drawn] = []
+        self.pointer = QPoint()
         self._colour_bar: Any = None
         self._zoomed = self._fits_height = False
         self.ci.setContentsMargins(6, 4, 14, 4)
         self.ci.setSpacing(2)
         self.heading = self.ci.addLabel("", row=0, col=0, justify="left")
+        self.ci.layout.setRowMinimumHeight(0, 26)
         self.axes = {side: ScaleAxis(side) for side in ("bottom", "left")}
         self.area = self.ci.addPlot(row=1, col=0, axisItems=self.axes, enableMenu=False)
         self.area.hideButtons()
@@ -248,7 +251,7 @@ class Plot(pg.GraphicsLayoutWidget):
             axis.setWidth(None)
 
     def _hover(self, scene_point: QPointF) -> None:
-        found = self.nearest(scene_point)
+        self.pointer, found = self.mapFromScene(scene_point), self.nearest(scene_point)
         if found:
             each, row = found
             self._marker.setData([each.x[row]], [each.y[row]])
@@ -266,4 +269,4 @@ class Plot(pg.GraphicsLayoutWidget):
 def read_out(trace: Trace, row: int) -> str:
     columns = [column for column in (trace.x, trace.y, trace.extra) if column]
     parts = [f"{column.label}: {column.text(row)} {column.unit}".strip() for column in columns]
-    return "   ·   ".join(filter(None, [trace.label, *parts]))
+    return "\n".join(filter(None, [trace.label, *parts]))

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QPoint, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QFrame, QMenu, QToolButton
 
 from hydrodesk.core.charts import Chart
 from hydrodesk.core.progress import Progress
@@ -38,10 +38,12 @@ class ChartView(QFrame):
         self._shown: tuple[Result, Chart] | None = None
         self.plot = Plot()
         self.plot.setMinimumHeight(230)
-        self.facet = Combo(22)
+        self.facet = Combo(18)
         self.facet.setAccessibleName("Shown in this chart")
-        self.read_out = label(role="muted", wrap=False)
-        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.read_out = label(role="read-out", wrap=False)
+        self.read_out.setParent(self.plot)
+        self.read_out.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.read_out.hide()
         self.note, self.notice = label(role="muted"), Notice()
         self.menu = QMenu(self)
         self.menu.addAction("Show all (Home, or double-click)", self.plot.reset_view)
@@ -53,15 +55,14 @@ class ChartView(QFrame):
         options.setText("Chart  ")
         options.setToolTip(tooltip(_HOW_TO_ZOOM))
         options.setMenu(self.menu)
-        controls = row(self.read_out, self.facet, options)
-        controls.setStretch(0, 1)
-        layout = column(self.plot, self.note, self.notice, controls, margin=5)
+        self.plot.setLayout(column(row(None, self.facet, options), None))  # They share the line of the title.
+        layout = column(self.plot, self.note, self.notice, margin=5)
         layout.setStretch(0, 1)
         layout.setSpacing(2)
         self.setLayout(layout)
         self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.plot.customContextMenuRequested.connect(self._show_menu)
-        self.plot.hovered.connect(self.read_out.setText)
+        self.plot.hovered.connect(self._show_read_out)
         self.plot.point_clicked.connect(self.point_clicked)
         self.facet.activated.connect(self._facet_activated)
 
@@ -74,7 +75,8 @@ class ChartView(QFrame):
         self.note.setText(chart.note)
         self.note.setVisible(bool(chart.note))
         self.plot.setAccessibleName(f"Chart: {chart.title}")
-        self.plot.show_chart(result, chart, self.facet.currentData(), chart_title(chart, self.facet.currentText()))
+        named = self.facet.currentText() if len(options) > 1 else ""
+        self.plot.show_chart(result, chart, self.facet.currentData(), chart_title(chart, named))
 
     def copy_picture(self) -> None:
         QGuiApplication.clipboard().setImage(self.plot.image())
@@ -107,6 +109,17 @@ class ChartView(QFrame):
         job = Job(write, self)
         job.failed.connect(self._say_failure)
         return job.start()
+
+    def _show_read_out(self, text: str) -> None:
+        """Beside the pointer, on whichever side has room."""
+        self.read_out.setText(text)
+        self.read_out.adjustSize()
+        pointer, size = self.plot.pointer, self.read_out.size()
+        left = (
+            pointer.x() + 16 if pointer.x() + 16 + size.width() < self.plot.width() else pointer.x() - 16 - size.width()
+        )
+        self.read_out.move(max(left, 0), max(min(pointer.y() + 12, self.plot.height() - size.height()), 0))
+        self.read_out.setVisible(bool(text))
 
     def _say_failure(self, error: Exception) -> None:
         self.notice.say(str(error), "error", closable=True)
