@@ -1,0 +1,112 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+
+import hydrodesk
+from hydrodesk.core.shared import Reservoir
+from hydrodesk.ui.project_data import RESERVOIRS, SETTINGS
+from tests.samples import river, river_project
+from tests.ui.driving import click, pause, settle, type_into
+
+CTRL = Qt.KeyboardModifier.ControlModifier
+
+
+@pytest.fixture
+def quebec(window):
+    main = window(hydrodesk.example("quebec"))
+    return main, main.session.workspace.tab("hydro-wind"), lambda: main.session.desk.project.inputs("hydro-wind")
+
+
+@pytest.fixture
+def reservoirs(window):
+    main = window(river_project())
+    dialog = main.session.show_project_data(RESERVOIRS)
+    pause(0.02)
+    return main, dialog, dialog.reservoirs.field("reservoirs"), lambda: main.session.desk.project.assets.reservoirs
+
+
+def test_an_edit_is_undone_and_redone_from_the_keyboard(quebec):
+    main, tab, inputs = quebec
+    editor = tab.form.field("seed").editor
+    type_into(editor, "42")
+    assert inputs().seed == 42 and main.isWindowModified()
+    QTest.keyClick(editor, Qt.Key.Key_Z, CTRL)
+    assert (inputs().seed, editor.text(), main.isWindowModified()) == (1, "1", False)
+    QTest.keyClick(editor, Qt.Key.Key_Y, CTRL)
+    assert (inputs().seed, editor.text()) == (42, "42")
+
+
+def test_a_bad_value_stays_flagged_beside_its_field_and_blocks_the_run(quebec):
+    main, tab, inputs = quebec
+    field = tab.form.field("seed")
+    type_into(field.editor, "4.5")
+    assert "not a whole number" in field.message.text() and inputs().seed == 1
+    main.session.desk.edit(main.session.desk.project.with_settings(title="Other"), "title")
+    click(tab, "Run")
+    assert field.editor.text() == "4.5" and "not a whole number" in tab.error.text and not main.session.runner.busy
+    type_into(field.editor, "4")
+    assert field.message.isHidden() and not tab.error.text
+
+
+def test_f5_takes_the_value_still_being_typed(quebec):
+    main, tab, _ = quebec
+    editor = tab.form.field("seed").editor
+    editor.setFocus()
+    QTest.keyClicks(editor, "7")
+    QTest.keyClick(editor, Qt.Key.Key_F5)
+    settle(main)
+    assert main.session.desk.project.result("hydro-wind").provenance.seed == 71
+
+
+def test_stations_are_ticked_in_a_list(window):
+    main = window(river_project().with_series(river("Second")))
+    stations = main.session.workspace.tab("inflow").form.field("stations").editor
+    stations.item(1).setCheckState(Qt.CheckState.Checked)
+    stations.item(0).setCheckState(Qt.CheckState.Unchecked)
+    assert main.session.desk.project.inputs("inflow").stations == ("Second",)
+
+
+def test_flows_are_typed_in_the_projects_unit(reservoirs):
+    _, dialog, field, rows = reservoirs
+    click(field, "Add row")
+    dialog.pages.setCurrentIndex(SETTINGS)
+    QTest.keyClick(dialog.settings.field("flow_unit").editor, Qt.Key.Key_Down)
+    model = field.editor.model
+    assert "ft³/s" in model.headerData(3, Qt.Orientation.Horizontal)
+    model.setData(model.index(0, 3), "3580")
+    assert rows()[0].turbine_limit_m3s == pytest.approx(101.3743108)
+    assert model.data(model.index(0, 3)) == "3580"
+
+
+def test_a_paste_is_one_step_and_keeps_a_bad_cell_in_view(reservoirs):
+    main, _, field, rows = reservoirs
+    QGuiApplication.clipboard().setText("Live storage\tName\r\n12,5\tUpper\r\nabout 3\tLower\r\n")
+    click(field, "Paste all")
+    assert rows() == (Reservoir(name="Upper", live_storage_hm3=12.5), Reservoir(name="Lower"))
+    assert 'Row 2, Live storage: "about 3" is not a number' in field.message.text()
+    main.session.desk.undo()
+    assert rows() == () and field.message.isHidden()
+
+
+def test_a_table_copies_to_excel_and_back_with_its_text_still_text(reservoirs):
+    _, _, field, rows = reservoirs
+    field.editor.model.enter({(0, "name"): "=1+1", (1, "levels_m"): "-3; 12.25"})
+    before = rows()
+    field.editor.view.copy_all()
+    assert "\n'=1+1\t100\t" in QGuiApplication.clipboard().text()
+    click(field, "Remove")
+    click(field, "Paste all")
+    assert rows() == before
+
+
+def test_a_cell_is_edited_in_the_larger_window(reservoirs):
+    _, _, field, rows = reservoirs
+    dialog = field.editor.enlarge()
+    dialog.activateWindow()
+    click(dialog, "Add row")
+    pause(0.02)
+    QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_F2)
+    type_into(dialog.focusWidget(), "Tarn")
+    pause(0.02)
+    assert [row.name for row in rows()] == ["Tarn"]
