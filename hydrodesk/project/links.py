@@ -31,21 +31,30 @@ def offered_series(project: Project) -> dict[str, tuple[str, str]]:
 
 
 def series_choices(project: Project, kinds: Iterable[Kind], study: str = "") -> list[str]:
-    """The names that a field of `study` can choose from: the project's records, then other tabs' results."""
-    wanted = set(kinds)
-    linked = [
-        link
-        for link, (key, name) in offered_series(project).items()
-        if key != study and get_study(key).offers[name] in wanted
-    ]
+    """The names that a field of `study` can choose from: the project's records, then other tabs' results.
+
+    Tabs that draw on this one are left out, since choosing them would close a circle.
+    """
+    wanted, downstream = set(kinds), {study}
+    for _ in project.studies:
+        more = {key for key in project.studies if key not in downstream and downstream & set(upstream(project, key))}
+        if not more:
+            break
+        downstream |= more
+    offers = offered_series(project).items()
+    linked = [link for link, (key, name) in offers if key not in downstream and get_study(key).offers[name] in wanted]
     return [name for name, record in project.series.items() if record.kind in wanted] + linked
 
 
 def upstream(project: Project, study: str, case: str | None = None) -> list[str]:
     """The studies whose results this case uses."""
-    offers = offered_series(project)
-    named = {name for spec, name, _ in references(project.inputs(study, case)) if spec.series}
+    offers, named = offered_series(project), _series_named(project.inputs(study, case))
     return [key for key in KEYS if any(offers[name][0] == key for name in named & offers.keys())]
+
+
+@lru_cache(maxsize=64)
+def _series_named(inputs: Inputs) -> frozenset[str]:
+    return frozenset(name for spec, name, _ in references(inputs) if spec.series)
 
 
 def run_order(project: Project, targets: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:

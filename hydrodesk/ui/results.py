@@ -84,7 +84,7 @@ class _Section(QWidget):
         self._items: list[Chart | Table] = []
         self._waiting: list[Chart | Table] = []
         self._widgets: dict[tuple[type, str], QWidget] = {}
-        self.cards, self.warnings, self._stack = _Cards(), Notice(4), column()
+        self.cards, self.warnings, self._stack = _Cards(), Notice(12), column()
         self._stack.setSpacing(10)
         self.setLayout(column(scrolling(panel(column(self.cards, self.warnings, self._stack, None, margin=8)))))
         self._timer = QTimer(self, interval=0)

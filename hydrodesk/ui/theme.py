@@ -92,6 +92,10 @@ def _style_sheet(c: Colours) -> str:
         }}
         QPushButton[role="primary"]:focus {{ border-color: {c.text}; }}
         QPushButton[role="primary"]:disabled {{ background: {c.line}; border-color: {c.line}; color: {c.muted}; }}
+        QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+            width: 12px; height: 12px; border: 1px solid {c.muted}; border-radius: 2px; background: {c.base};
+        }}
+        QCheckBox::indicator:unchecked:focus {{ border-color: {c.accent}; background: {c.info_fill}; }}
         QToolBar {{ border: none; border-bottom: 1px solid {c.line}; spacing: 2px; padding: 1px 4px; }}
         QToolTip {{ color: {c.text}; background: {c.base}; border: 1px solid {c.line}; }}
     """

@@ -179,7 +179,8 @@ class Notice(QFrame):
     def say(self, text: str, role: str = "info", actions: Sequence[Action] = (), *, closable: bool = False) -> None:
         """`role` is info, warning or error."""
         set_role(self, role)
-        self._text.setPlainText(text)
+        if text != self._text.toPlainText():
+            self._text.setPlainText(text)
         clear(self._buttons)
         for name, action in [*actions, *([("Dismiss", self.hide)] if closable else [])]:
             self._buttons.addWidget(button(name, action), alignment=Qt.AlignmentFlag.AlignTop)

@@ -49,12 +49,14 @@ def write_report(
     try:
         pages.heading(title, 22)
         pages.paragraph(dated, 10, LIGHT.muted)
-        for key, result in shown.items():
+        for key, result in shown.items() if len(shown) > 1 else ():
             pages.heading(get_study(key).title, 12)
             pages.paragraph("" if is_current(project, key) else _OUT_OF_DATE, 9, fill=LIGHT.error_fill)
             pages.paragraph(result.answer)
         for done, (key, result) in enumerate(shown.items()):
             part = progress.part(done / len(shown), (done + 1) / len(shown))
+            if len(shown) > 1:
+                pages.new_page()
             _Chapter(pages, painter, part, full).write(project, key, result)
     finally:
         content = pages.finish()
@@ -81,7 +83,6 @@ class _Chapter:
     def write(self, project: Project, key: str, result: Result) -> None:
         pages, study, current = self.pages, get_study(key), is_current(project, key)
         several = len(project.case_names(key)) > 1
-        pages.new_page()
         pages.heading(f"{study.title}: {project.case_name(key)}" if several else study.title, 17)
         pages.paragraph(study.question, 9.5, LIGHT.muted)
         pages.paragraph("" if current else _OUT_OF_DATE, 9, fill=LIGHT.error_fill)

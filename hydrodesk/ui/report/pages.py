@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QBuffer, QLineF, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPageSize, QPainter, QPdfWriter
 
-from hydrodesk.core.result import Table
+from hydrodesk.core.result import Column, Table
 from hydrodesk.ui.theme import LIGHT
 
 _DOTS = 10  # To a point. Whole-pixel font sizes are then fine enough, and text is spaced evenly.
@@ -66,8 +66,11 @@ class Pages:
     def table(self, table: Table, most_rows: int) -> None:
         """Columns that do not fit go into further tables below, each led by the first column again."""
         count = min(len(table), most_rows)
-        cells = [[column.heading, *map(column.text, range(count))] for column in table.columns]
-        numeric = [column.values.dtype.kind in "fiu" for column in table.columns]
+        columns = list(table.columns)
+        while count > 1 and len(columns) > 2 and _is_one_name(columns[0]):  # Said once, not on every row.
+            self.heading(f"{columns[0].label}: {columns.pop(0).text(0)}", _TABLE_SIZE)
+        cells = [[_heading(column), *map(column.text, range(count))] for column in columns]
+        numeric = [column.values.dtype.kind in "fiu" for column in columns]
         ranges = [self._width_range(texts, number) for texts, number in zip(cells, numeric, strict=True)]
         parts = [[0]]
         for index in range(1, len(cells)):
@@ -85,8 +88,8 @@ class Pages:
         plain, bold = self._metrics(_TABLE_SIZE), self._metrics(_TABLE_SIZE, True)
         word = max(map(bold.horizontalAdvance, texts[0].split()), default=0) / _DOTS
         body = max(map(plain.horizontalAdvance, texts[1:]), default=0) / _DOTS
-        least = min(max(word, body if numeric else min(body, 95)), _WIDEST_CELL)
-        liked = max(least, body, min(bold.horizontalAdvance(texts[0]) / _DOTS, 90))
+        least = min(max(word, body if numeric else min(body, 105)), _WIDEST_CELL)
+        liked = max(least, body, min(bold.horizontalAdvance(texts[0].partition("\n")[0]) / _DOTS, 90))
         return least + 2 * _CELL_PAD + 1, liked + 2 * _CELL_PAD + 1
 
     def _rows(self, rows: Sequence[Sequence[str]], widths: Sequence[float], numeric: Sequence[bool]) -> None:
@@ -147,6 +150,14 @@ class Pages:
 
     def _height(self, text: str, size: float, width: float, bold: bool = False) -> float:
         return self._metrics(size, bold).boundingRect(_box(0, 0, width, 1e4), _WRAPPED, text).height() / _DOTS
+
+
+def _is_one_name(column: Column) -> bool:
+    return column.values.dtype.kind == "U" and bool((column.values == column.values[0]).all())
+
+
+def _heading(column: Column) -> str:
+    return f"{column.label}\n({column.unit})" if column.unit else column.label
 
 
 def _font(size: float, bold: bool) -> QFont:

@@ -1,0 +1,163 @@
+"""The window's start-up and responsiveness. Needs a display, or QT_QPA_PLATFORM=offscreen.
+
+python -m benchmarks.window start       first paint, against importing every dependency
+python -m benchmarks.window stalls      the event loop's longest stall during each kind of work, and the demo's run time
+python -m benchmarks.window zoom        a million-point hydrograph, against pyqtgraph drawing every point
+"""
+
+from __future__ import annotations
+
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+MOST_STALL_MS = 200
+
+_FIRST_PAINT = """
+import os
+from PySide6.QtCore import QTimer
+from hydrodesk.cli import main
+from hydrodesk.ui.start import StartScreen
+StartScreen.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
+main([])
+"""
+_IMPORT_ALL = """
+import os, PySide6.QtWidgets, pyqtgraph, numpy, scipy.stats, pandas, highspy, cvxpy, openpyxl, numba, pydantic
+import python_calamine, moocore
+os._exit(0)
+"""
+
+
+def start() -> None:
+    def seconds(script: str) -> float:
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-c", script], check=True)
+        return time.perf_counter() - began
+
+    pairs = [(seconds(_FIRST_PAINT), seconds(_IMPORT_ALL)) for _ in range(6)][1:]
+    paint, imports = map(statistics.median, zip(*pairs, strict=True))
+    print(
+        f"First paint {paint:.2f} s, importing all {imports:.2f} s: ratio {paint / imports:.2f} (target 0.33 or less)"
+    )
+
+
+@contextmanager
+def watched(title: str) -> Iterator[None]:
+    """Print the longest gap between the beats of a 5 ms timer."""
+    from PySide6.QtCore import QTimer
+
+    beats, timer = [time.perf_counter()], QTimer(interval=5)
+    timer.timeout.connect(lambda: beats.append(time.perf_counter()))
+    timer.start()
+    yield
+    timer.stop()
+    beats.append(time.perf_counter())
+    longest_ms = 1000 * max(after - before for before, after in itertools.pairwise(beats))
+    verdict = "" if longest_ms <= MOST_STALL_MS else "  OVER"
+    print(f"{title:42}{beats[-1] - beats[0]:7.1f} s   longest stall {longest_ms:5.0f} ms{verdict}", flush=True)
+
+
+def stalls() -> None:
+    from hydrodesk.ui.importing.dialog import ImportDialog
+
+    import hydrodesk
+    from hydrodesk.studies import KEYS, get_study
+    from hydrodesk.ui import dialogs
+    from hydrodesk.ui.worker import Job
+    from tests.ui.driving import open_window, pause, settle, wait_until
+
+    def timed(title: str, action: Callable[[], object]) -> None:
+        with watched(title):
+            action()
+            settle(window)
+
+    def import_data(path: Path) -> None:
+        window.open(path)
+        wait_until(lambda: window.findChild(ImportDialog))
+        pause(0.3)
+        wait_until(lambda: not Job.threads_running())
+        pause(0.5)
+        wait_until(lambda: not Job.threads_running())
+        window.findChild(ImportDialog).accept()
+
+    folder = Path(tempfile.mkdtemp())
+    dialogs.ask_save_path = lambda _parent, _title, _stem, kinds: folder / f"demo{next(iter(kinds))}"
+    window = open_window(hydrodesk.example("demo"))
+    session, order = window.session, ["inflow", "eflow", "water-values", "hydro-wind", "hedging", "cascade"]
+    assert set(order) == set(KEYS)
+    print(f"Target: no stall over {MOST_STALL_MS} ms")
+    began = time.perf_counter()
+    for key in order:
+        tab = session.workspace.tab(key)
+        pause(0.2)
+        timed(f"Run {get_study(key).title}", tab.run)
+        assert session.workspace.state(key) == "Up to date", tab.error.text
+    print(f"The whole demo ran in {time.perf_counter() - began:.0f} s (target about 180)")
+    timed("Save the project", session.filing.save)
+    timed("Open the project", lambda: window.open(folder / "demo.hydrodesk"))
+    timed("Export to Excel", session.filing.export_workbook)
+    timed("Import from Excel", lambda: window.open(folder / "demo.xlsx"))
+    timed("Write the report", lambda: session.ask_for_report().accept())
+    hourly = _write_hourly(folder / "hourly.csv")
+    session.workspace.tab("inflow")
+    timed("Import 50 hourly years by 10 columns", lambda: import_data(hourly))
+    assert len(session.desk.project.imports) == 1, window.notice.text
+    timed("Export them to Excel", session.filing.export_workbook)
+    session.filing.autosave.close()
+
+
+def _write_hourly(path: Path) -> Path:
+    import numpy as np
+    import pandas as pd
+
+    times = pd.date_range("1970-01-01", periods=50 * 8766, freq="h", name="time")
+    flows = np.random.default_rng(0).gamma(2, 20, (len(times), 10)).round(2)
+    pd.DataFrame(flows, times, [f"Gauge {number} (m3/s)" for number in range(10)]).to_csv(path)
+    return path
+
+
+def zoom() -> None:
+    import numpy as np
+    import pyqtgraph as pg
+
+    from hydrodesk.core.charts import Axis, Chart, Layer
+    from hydrodesk.core.result import Column, Result, Table
+    from hydrodesk.ui.app import application
+    from hydrodesk.ui.charts.plot import Plot
+
+    def frame_ms(widget: pg.GraphicsView, box: pg.ViewBox) -> float:
+        widget.resize(900, 330)
+        widget.show()
+        app.processEvents()
+        frames = []
+        for _ in range(8):
+            began = time.perf_counter()
+            box.scaleBy((0.9, 1))
+            widget.grab()
+            frames.append(1000 * (time.perf_counter() - began))
+        return statistics.median(frames)
+
+    app, hours = application(), np.arange(1_000_000)
+    flows = np.exp(
+        np.sin(hours / 1395) + np.convolve(np.random.default_rng(0).normal(0, 0.05, 10**6), np.ones(48), "same")
+    )
+    table = Table("t", "", (Column("x", "", np.datetime64("1900-01-01T00") + hours), Column("y", "", flows)))
+    chart, plot = Chart("c", "", Axis("Time"), Axis("Flow"), (Layer("line", "t", "x", "y"),)), Plot()
+    plot.show_chart(Result("", tables=(table,)), chart)
+    plain = pg.PlotWidget()
+    plain.plot(hours, flows)
+    ours, theirs = frame_ms(plot, plot.box), frame_ms(plain, plain.getViewBox())
+    print(f"A frame takes {ours:.0f} ms, against {theirs:.0f} ms for every point: {theirs / ours:.1f} times faster")
+
+
+if __name__ == "__main__":
+    os.environ["HYDRODESK_HOME"] = tempfile.mkdtemp()
+    for name in sys.argv[1:] or ["start", "zoom", "stalls"]:
+        {"start": start, "stalls": stalls, "zoom": zoom}[name]()
