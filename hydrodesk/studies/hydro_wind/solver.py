@@ -43,10 +43,11 @@ def _from_records(inputs: HydroWindInputs, data: Data, progress: Progress) -> Re
     models = fitted_models(inputs, records, progress.part(0.05, 0.15))
     outcomes = _outcomes(models, inputs, progress.part(0.15, 0.6))
     pages = [
-        Page(warnings=[*_pairing_warnings(inputs, records), *records.warnings]),
+        Page(warnings=_pairing_warnings(inputs, records)),
         years.page(records, models),
         distributions.page(models),
         dependence.page(outcomes, inputs.level, progress.part(0.6, 0.7)),
+        Page(warnings=records.warnings),
         months.page(outcomes, records.year_start),
         sites.page(inputs, data, records, models, progress.part(0.7, 1)),
     ]

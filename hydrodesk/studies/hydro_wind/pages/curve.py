@@ -72,15 +72,15 @@ def key_figures(first: Outcome, level: float) -> list[Figure]:
     figures = [
         Figure("best_share_pct", "Best wind share", best, "%"),
         Figure("gain", "Gain at the best share", first.gain, unit),
-        Figure("quantile_hydro", f"{poor}, pure hydro", curve.quantile[0], unit),
-        Figure("quantile_best", f"{poor}, best share", curve.quantile[best], unit),
-        Figure("expected_shortfall_best", "Expected shortfall, best share", curve.shortfall[best], unit),
-        Figure("gain_per_point", "Gain per point, 0–20 % wind", curve.gain_per_point(0, 20), unit),
+        Figure("quantile_hydro", f"{poor}, hydro", curve.quantile[0], unit),
+        Figure("quantile_best", f"{poor}, best", curve.quantile[best], unit),
+        Figure("expected_shortfall_best", "Expected shortfall, best", curve.shortfall[best], unit),
+        Figure("gain_per_point", "Gain per point, 0–20 %", curve.gain_per_point(0, 20), unit),
         Figure("mean_energy", "Mean annual energy", first.model.hydro.margin.mean, unit),
         Figure("years", "Years fitted", first.model.years),
     ]
     if first.capacity_mw is not None:
-        figures.append(Figure("wind_capacity_mw", "Wind capacity, best share", first.capacity_mw, "MW"))
+        figures.append(Figure("wind_capacity_mw", "Wind capacity, best", first.capacity_mw, "MW"))
     return figures
 
 

@@ -49,8 +49,8 @@ def _ranking(models: list[PeriodModel]) -> Table:
         Column("source", "Source", source),
         Column("distribution", "Distribution", family, names=MARGIN_LABELS),
         Column("used", "Used", used),
-        Column("mu", "μ", mu),
-        Column("sigma", "σ", sigma),
+        Column("mu", "μ", mu, decimals=4),
+        Column("sigma", "σ", sigma, decimals=4),
         Column("mean", "Mean", mean),
         Column("deviation", "Standard deviation", deviation),
         Column("unit", "Unit", [models[0].wind.unit if label == "Wind" else models[0].hydro.unit for label in source]),
@@ -66,7 +66,7 @@ def _ranking(models: list[PeriodModel]) -> Table:
 def _density_table(period: str, side: Side) -> Table:
     least, most = side.margin.value([-3.5, 3.5])
     energy = np.linspace(least, most, 120)
-    fits = [fit for fit, _ in side.ranking] or [side.margin]
+    fits = sorted((fit for fit, _ in side.ranking), key=lambda fit: fit.family) or [side.margin]
     parts = []
     for fit in fits:
         inside = energy if fit.family == "normal" else energy[energy > 0]

@@ -8,7 +8,7 @@ from scipy import stats
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.result import Column, Table
 from hydrodesk.studies.hydro_wind.energy import Annual
-from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR, WIND_COLOUR, Page
+from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR, Page
 from hydrodesk.studies.hydro_wind.periods import PeriodModel
 from hydrodesk.studies.hydro_wind.records import Records
 from hydrodesk.studies.hydro_wind.wording import list_text, years_text
@@ -21,12 +21,12 @@ def page(records: Records, models: list[PeriodModel]) -> Page:
     hydro, wind = records.hydro, records.wind
     if not records.unpaired_because:
         hydro, wind = hydro.within(wind.years), wind.within(hydro.years)
-    sides = ("Hydro", hydro, records.unit, HYDRO_COLOUR), ("Wind", wind, records.wind_unit, WIND_COLOUR)
+    sides = ("Hydro", hydro, records.unit), ("Wind", wind, records.wind_unit)
     tables, charts = [], []
-    for label, record, unit, colour in sides:
+    for label, record, unit in sides:
         note = records.plant_note if record is hydro else ""
         tables.append(_annual_table(label, record, unit, note))
-        charts.append(_surplus_chart(label, unit, colour, note))
+        charts.append(_surplus_chart(label, unit, note))
     memory = _lag_one_table(models)
     return Page([*tables, _record_table(records), memory], charts, _memory_warnings(memory))
 
@@ -42,11 +42,11 @@ def _annual_table(label: str, record: Annual, unit: str, note: str) -> Table:
     return Table(f"{label.lower()}_years", f"{label} by year", columns, SECTION, note)
 
 
-def _surplus_chart(label: str, unit: str, colour: int, note: str) -> Chart:
+def _surplus_chart(label: str, unit: str, note: str) -> Chart:
     key = f"{label.lower()}_years"
     layers = tuple(
         Layer("bars", key, "year", "surplus", label=balance, where={"balance": balance}, colour=shade)
-        for balance, shade in (("Surplus", colour), ("Deficit", MARK_COLOUR))
+        for balance, shade in (("Surplus", HYDRO_COLOUR), ("Deficit", MARK_COLOUR))
     )
     title = f"{label} surpluses and deficits"
     return Chart(key, title, Axis("Year"), Axis("Above the mean", unit), layers, SECTION, note=note)
