@@ -9,6 +9,7 @@ import numpy as np
 
 from hydrodesk.files.importer.dates import ABSENT, DAY_MINUTES, Fields, TimeParts, full_years, read_numeric, read_written
 from hydrodesk.files.importer.found import Remarks, listed
+from hydrodesk.files.importer.limits import FIRST_YEAR
 from hydrodesk.files.importer.numerals import numbers
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.roles import DATE_ROLES, counted_role, main_kind, sample_of, sampled_numbers
@@ -140,6 +141,8 @@ def _read(table: Table, column: int, options: ReadOptions, remarks: Remarks) -> 
     whole = np.where(known, np.rint(values), ABSENT).astype(np.int64)
     if role == "year" and whole.max() < 100:
         whole[known] = full_years(whole[known], options, remarks)
+    elif role == "year":
+        whole[(whole < FIRST_YEAR) | (whole > 9999) | (values != whole)] = ABSENT
     if role == "hour" and np.quantile(whole, 0.98) > 100:
         return TimeParts({"minute": np.where(known, whole // 100 * 60 + whole % 100, ABSENT)})
     return TimeParts({_GIVES.get(role, role): whole})

@@ -127,8 +127,9 @@ def _settle_order(raw: Fields, cells: Cells, options: ReadOptions, remarks: Rema
     written = (raw["first"][has], raw["second"][has], last)
     readings = {order: dict(zip(names, written, strict=True)) for order, names in _ORDERS.items() if short or order != "ymd"}
     order = options.date_order
+    timed = "minute" in raw and len(np.unique(raw["minute"])) > 3
     if order not in readings:
-        order = _likely_order(readings, cells.quoted(np.argmax(has & (raw["first"] != raw["second"]))), remarks)
+        order = _likely_order(readings, cells.quoted(np.argmax(has & (raw["first"] != raw["second"]))), timed, remarks)
     converted = ~has & (raw["day"] > 0)
     for name, values in readings[order].items():
         raw[name][has] = values
@@ -136,7 +137,8 @@ def _settle_order(raw: Fields, cells: Cells, options: ReadOptions, remarks: Rema
         _undo_excel_swap(raw, converted, remarks)
 
 
-def _likely_order(readings: dict[str, Fields], example: str, remarks: Remarks) -> str:
+def _likely_order(readings: dict[str, Fields], example: str, timed: bool, remarks: Remarks) -> str:
+    """`timed` says that there are several times in a day, so that the days should follow one another."""
     days, failures = {}, {}
     for order, reading in readings.items():
         year = reading["year"] if reading["year"].max() > 99 else 2000 + _unwrapped(np.maximum(reading["year"], 0))
@@ -147,7 +149,7 @@ def _likely_order(readings: dict[str, Fields], example: str, remarks: Remarks) -
     if failures[ranked[0]] > 0.1 and len(readings) == 2:
         remarks.ask("date_order", f"Neither day first nor month first fits all the dates, such as {example}. Which is meant?", *ranked)
         return ranked[0]
-    fill = {order: _fill(days[order]) for order in possible}
+    fill = {order: _fill(days[order], timed) for order in possible}
     best, *others = sorted(possible, key=lambda order: -fill[order])
     if all(np.array_equal(*pair) for order in others for pair in zip(_ymd(readings[best]), _ymd(readings[order]), strict=True)):
         return best
@@ -166,11 +168,11 @@ def _ymd(reading: Fields) -> list[np.ndarray]:
     return [reading[name] for name in _ORDERS["ymd"]]
 
 
-def _fill(days: np.ndarray) -> float:
+def _fill(days: np.ndarray, daily: bool) -> float:
     """The share of steps that have a date, between the first and the last."""
     if len(days) < 2:
         return 1.0
-    shortest = int(np.diff(days).min())
+    shortest = 1 if daily else int(np.diff(days).min())
     step = 365.25 if shortest >= 365 else 30.44 if shortest >= 28 else 7 if shortest == 7 else 1
     return min(1.0, len(days) / ((days[-1] - days[0]) / step + 1))
 
@@ -216,6 +218,9 @@ def packed_dates(values: np.ndarray) -> Fields | None:
         return None
     whole = np.where(known, values, 0).astype(np.int64)
     digits = len(str(int(np.median(whole[known]))))
+    known &= (whole >= 10 ** (digits - 2)) | (digits < 6)
+    if np.all((values[known] < 13) & (np.abs(values[known] % 1 - 0.195) < 0.026)):  # 03.1990 is March 1990.
+        return {"year": np.rint(np.where(known, values, 0) % 1 * 1e4).astype(np.int64), "month": whole}
     if digits in (6, 8, 10, 12, 14):
         padded = whole * 10 ** (14 - digits)
         year, month, day, hour, minute = (padded // 10**power % size for power, size in ((10, 10**4), (8, 100), (6, 100), (4, 100), (2, 100)))
@@ -225,6 +230,9 @@ def packed_dates(values: np.ndarray) -> Fields | None:
             return dict(list(parts.items())[: min(digits // 2 - 1, 4)])
     if digits == 7 and np.all((whole[known] % 1000 <= 366) & (whole[known] // 1000 >= 1700) & (whole[known] // 1000 <= 2200)):
         return {"year": whole // 1000, "day": whole % 1000}
+    first, second, year = whole // 10**6, whole // 10**4 % 100, whole % 10**4
+    if digits in (7, 8) and np.all(((np.minimum(first, second) <= 12) & (np.maximum(first, second) <= 31) & (abs(year - 1950) < 250))[known]):
+        return {"first": np.where(known, first, ABSENT), "second": second, "year": year}
     seconds = whole // 1000 if digits >= 12 else whole
     if digits in (9, 10, 12, 13) and not (seconds % 60).any():
         return _from_minutes(seconds // 60, known) | {"offset": np.full(len(values), DAY_MINUTES)}
@@ -235,7 +243,11 @@ def read_numeric(cells: Cells, options: ReadOptions, remarks: Remarks) -> TimePa
     """Dates that are written as one number: packed digits, or Excel's serial numbers."""
     values = numbers(cells)
     if parts := packed_dates(values):
-        return TimeParts(parts)
+        if "first" not in parts:
+            return TimeParts(parts)
+        raw = defaultdict(lambda: np.full(len(cells), ABSENT), parts)
+        _settle_order(raw, cells, options, remarks)
+        return TimeParts({name: raw[name] for name in _ORDERS["ymd"]})
     known = np.isfinite(values) & (values > 0) & (values <= _LAST_SERIAL)
     minutes = np.rint(np.where(known, values, 0) * DAY_MINUTES).astype(np.int64)
     if not known.any():

@@ -21,6 +21,7 @@ from hydrodesk.files.importer.words import FLAG_WORDS, MINOR_WORDS, NAMING_WORDS
 _MOST_FOOTER_ROWS = 12
 _MOST_FLAG_COLUMNS = 3
 _LONGEST_NOTE = 300
+_NOT_UNITS = re.compile(r"\b(mean|avg|min|max|obs|sim|est|raw|net|sum|day|dygn|nat|in|out|old|new)\b")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,27 @@ class Description:
     unit: FileUnit | None
     quantity: Kind | None
     minor: bool
+
+
+@dataclass(frozen=True)
+class _Clues:
+    """The texts that belong to one series.
+
+    plain: its heading says nothing. meanings: what the notes say of each label.
+    stated: its unit column's text. beside: the other texts that all its rows share.
+    """
+
+    heading: str
+    plain: bool
+    legend: str
+    labels: Sequence[str]
+    meanings: Sequence[str]
+    stated: str
+    beside: Sequence[str]
+
+    @property
+    def own(self) -> list[str]:
+        return [self.heading, self.legend, *self.labels, *self.meanings]
 
 
 class Describer:
@@ -42,9 +64,10 @@ class Describer:
     def notes(self) -> list[list[Line]]:
         """The text around the table, nearest first: just over it, further up, and under it."""
         table, first, after = self.table, int(self.table.rows[0]), int(self.table.rows[-1]) + 1
-        top = int(np.argmax((table.sheet.kinds[: first + 1, table.anchor] == table.sheet.kinds[first, table.anchor])))
+        is_time = table.sheet.kinds[:, table.anchor] == table.sheet.kinds[first, table.anchor]
+        top = int(np.argmax(is_time))
         under = table.lines(after, after + _MOST_FOOTER_ROWS, table.columns)
-        if (table.sheet.kinds[after : after + 2 * _MOST_FOOTER_ROWS, table.anchor] == table.sheet.kinds[first, table.anchor]).any():
+        if is_time[after : after + 2 * _MOST_FOOTER_ROWS].any():
             under = []  # That text is the title of the next table.
         over = table.lines(0, first if first < 60 else top)
         tiers = [table.lines(table.floor, first, table.columns), over, under]
@@ -61,37 +84,33 @@ class Describer:
 
     def describe(self, heading: str, column: int, labels: Sequence[str], rows: np.ndarray, remarks: Remarks) -> Description:
         """`labels` are those of a stacked series, and `rows` are its rows."""
-        plain = not tokens(without_unit(heading)) and not any(map(str.isdigit, heading)) or _is_generic(heading)
-        legend = self._legend(heading) if not plain or tokens(heading) else ""
-        meanings = [self._meaning_of_label(label) for label in labels]
+        plain = _says_nothing(heading)
         stated, beside = self._beside(rows, column) if self.alone or plain else ("", [])
-        own = [heading, legend, *labels, *meanings]
-        quantity = next(filter(None, map(quantity_of, [*own, *beside])), None)
-        if quantity is None and (plain or self.alone):
-            quantity = self._quantity_of_notes if plain else None
-        unit = self._own_unit(stated, own, beside, quantity)
-        if unit is None and not (quantity in (None, Kind.OTHER) and (other := self._other_unit([stated and f"({stated})", *own], quantity, plain))):
-            unit = self._unit_in_notes(quantity, remarks)
-        elif unit is None:
-            unit = other
-        words = " ".join([*own, *beside, *(self.lines[-3:] if plain else [])])
-        unit = unit and suited(unit, quantity, words)
-        if unit and _contradicts(unit, quantity):
-            remarks.note(f"Its unit, {unit.text}, is not one of {quantity.label if quantity else ''}.")
-            unit = None
+        clues = _Clues(heading, plain, self._legend(heading), labels, list(map(self._meaning_of_label, labels)), stated, beside)
+        # A heading with its own unit stands alone: a hub named "LMP" does not make a price of its "Volume (MWh)".
+        telling = [*clues.own, *beside] if plain or not units_in(heading, heading=True) else clues.own[:2]
+        quantity = next(filter(None, map(quantity_of, telling)), self._quantity_of_notes if plain else None)
+        unit = self._unit(clues, quantity, remarks)
         subject = self._subject(unit.kind if unit else quantity, beside) if plain and not labels else ""
-        told = [f"{without_unit(meaning)} ({label})" if meaning else label for label, meaning in zip(labels, meanings, strict=True)]
-        name = ", ".join([*told, *([] if told and (plain or (self.alone and not heading)) else [heading or subject])])
-        short = [without_unit(meaning or label) for label, meaning in zip(labels, meanings, strict=True)]
-        readable = subject or without_unit(re.sub(r", [^,(]*(?= \(|$)", lambda part: "" if units_in(part[0]) else part[0], legend) or heading)
-        label = " ".join([*short, *([] if short and plain else [readable])])
-        return Description(name, label[:80].strip(), unit, quantity, says(MINOR_WORDS, " ".join(own)))
+        return Description(*_names(clues, subject), unit, quantity, says(MINOR_WORDS, " ".join(clues.own)))
+
+    def _unit(self, clues: _Clues, quantity: Kind | None, remarks: Remarks) -> FileUnit | None:
+        """From the series' own words; or, if they name no unit at all, from the notes."""
+        own = _own_units(clues)
+        possible = [unit for unit in own if not _contradicts(unit, quantity)]
+        if own and not possible:
+            remarks.note(f"{own[0].text} is not a unit of {quantity.label if quantity else 'this'}, and was not used.")
+        unit = next((unit for unit in possible if suited(unit, quantity).kind is quantity), next(iter(possible), None))
+        if unit is None and (unknown := _unknown_unit(clues, quantity)):
+            return FileUnit("other", unknown) if quantity in (None, Kind.OTHER) and _is_foreign(unknown, quantity) else None
+        unit = unit or self._unit_in_notes(quantity, remarks)
+        return unit and suited(unit, quantity, " ".join([*clues.own, *clues.beside, *(self.lines[-3:] if clues.plain else [])]))
 
     def _legend(self, heading: str) -> str:
         """The explanation of a short or coded heading, from a line of the notes that begins with it."""
         key = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", heading.strip())))
         pattern = re.compile(rf"(?i)[#\s]*{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)")
-        matches = (pattern.fullmatch(line) for line in self.lines if len(line) > len(heading))
+        matches = (pattern.fullmatch(line) for line in self.lines if heading and len(line) > len(heading))
         return next((match[1] for match in matches if match and tokens(match[1])), "")
 
     def _meaning_of_label(self, label: str) -> str:
@@ -111,27 +130,9 @@ class Describer:
             heading = self.table.heading(other)
             if len(names) == 1 and says(UNIT_WORDS, heading):
                 stated = stated or names[0]
-            elif len(names) == 1 and not re.search("(?i)stat|site|name$|river|loca", heading) or (len(names) == 1 and "param" in fold(heading)):
+            elif len(names) == 1 and not re.match(r"(?!.*param).*(stat|site|name|river|loca)", fold(heading)):
                 texts.append(names[0])
         return stated, texts
-
-    @staticmethod
-    def _own_unit(stated: str, own: list[str], beside: list[str], quantity: Kind | None) -> FileUnit | None:
-        heading, legend, *labels = own
-        candidates = [units_in(stated, heading=True), units_in(heading, heading=True), units_in(legend)]
-        candidates += [units_in(text, heading=" " not in text and len(text) > 2) for text in [*labels, *beside]]
-        for units in filter(None, candidates):
-            return next((unit for unit in units if suited(unit, quantity).kind is quantity), units[-1])
-        return None
-
-    @staticmethod
-    def _other_unit(texts: list[str], quantity: Kind | None, plain: bool) -> FileUnit | None:
-        """A unit that no study uses, such as °C."""
-        for text in texts:
-            for inside in re.findall(r"[(\[]([^)\]]{1,14})[)\]]", text):
-                if quantity is Kind.OTHER or re.search(r"[%°]|^(deg.*|[hk]?pa|km|hours|mbar)$|/(?:m2|m²|cm|l\b)", inside.lower()):
-                    return FileUnit("other", inside)
-        return None
 
     @cached_property
     def _quantity_of_notes(self) -> Kind | None:
@@ -213,15 +214,53 @@ class Describer:
         return f" ({'; '.join(meanings)})" if meanings else ""
 
 
-def _is_generic(heading: str) -> bool:
-    words = tokens(without_brackets(heading))
-    only_a_unit = bool(units_in(heading, heading=True)) and without_unit(f"x {heading}") == "x"
-    return only_a_unit or (bool(words) and not any(map(str.isdigit, without_unit(heading))) and all(says(VALUE_WORDS, word) or word in ("elab", "mean") for word in words))
+def _says_nothing(heading: str) -> bool:
+    """Whether a heading is empty, only a unit, or a word such as "Value"."""
+    rest = without_unit(f"value {heading}")
+    return not any(map(str.isdigit, rest)) and all(says(VALUE_WORDS, word) for word in tokens(rest))
+
+
+def _names(clues: _Clues, subject: str) -> tuple[str, str]:
+    """The name in the file, and a readable one."""
+    pairs = list(zip(clues.labels, clues.meanings, strict=True))
+    name = [f"{without_unit(meaning)} ({label})" if meaning else label for label, meaning in pairs]
+    readable = [without_unit(meaning or label) for label, meaning in pairs]
+    if not (pairs and clues.plain):
+        legend = re.sub(r", [^,(]*(?= \(|$)", lambda part: "" if units_in(part[0]) else part[0], clues.legend)
+        name.append(clues.heading or subject)
+        readable.append(subject or without_unit(legend or clues.heading))
+    return ", ".join(name), " ".join(readable)[:80].strip()
+
+
+def _own_units(clues: _Clues) -> list[FileUnit]:
+    """The units in the most telling of the series' own texts, last first."""
+    found = [units_in(clues.stated, heading=True), units_in(clues.heading, heading=True), units_in(clues.legend)]
+    others = [*clues.labels, *clues.meanings, *clues.beside]
+    found += [units_in(text, heading=" " not in text and len(text) > 2) for text in others]
+    return next(filter(None, found), [])[::-1]
+
+
+def _unknown_unit(clues: _Clues, quantity: Kind | None) -> str:
+    """Text that stands where a unit would and is none of ours, such as the °C of "Temp (°C)"."""
+    bracketed = (inside for text in clues.own for inside in re.findall(r"[(\[]([^)\]]{1,14})[)\]]", text))
+    like_units = (
+        inside
+        for inside in bracketed
+        if _is_foreign(inside, quantity) or "/" in inside or (inside.islower() and len(inside) <= 4 and not says(_NOT_UNITS, inside))
+    )
+    return clues.stated or next(like_units, "")
+
+
+def _is_foreign(unit: str, quantity: Kind | None) -> bool:
+    """Whether a unit plainly measures something that no study uses."""
+    return quantity is Kind.OTHER or bool(re.search(r"[%°]|^(deg.*|[hk]?pa|km|hours|mbar)$|/(?:m2|m²|cm|l\b)", unit.lower()))
 
 
 def _contradicts(unit: FileUnit, quantity: Kind | None) -> bool:
-    """A flow in m/s has lost its ³, and a price in MW is a mislabelled column."""
-    return (quantity is Kind.FLOW and unit.kind in (Kind.WIND, Kind.LEVEL)) or (quantity is Kind.PRICE and unit.kind in (Kind.POWER, Kind.ENERGY))
+    """A flow in m/s has lost its ³, a wind "at 10 m" has only a height, and a price in MW is mislabelled."""
+    if quantity is Kind.PRICE:
+        return unit.kind is not Kind.PRICE
+    return (quantity, unit.kind) in ((Kind.FLOW, Kind.WIND), (Kind.FLOW, Kind.LEVEL), (Kind.WIND, Kind.LEVEL))
 
 
 def _could_apply(unit: FileUnit, line: str, quantity: Kind | None) -> bool:

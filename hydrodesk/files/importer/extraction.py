@@ -25,7 +25,7 @@ from hydrodesk.files.importer.tables import TableFinder
 from hydrodesk.files.importer.words import quantity_of, tokens
 
 _RANGE = re.compile(r"\$?([A-Za-z]{1,3})?\$?(\d{1,8})?:\$?([A-Za-z]{1,3})?\$?(\d{1,8})?")
-_SCRAP_ROWS = 5
+_ROWS_THAT_OUTWEIGH_SCRAPS = 20
 
 
 def find_series(source: Source, options: ReadOptions, progress: Progress) -> tuple[list[Found], list[str]]:
@@ -41,10 +41,9 @@ def find_series(source: Source, options: ReadOptions, progress: Progress) -> tup
     for option in sorted(search.unknown_columns):
         found = f"no table has a column '{getattr(options, option)}'"
         raise HydroDeskError(Problem(source.title, found, f"Give --{option.replace('_', '-')} a heading or a letter", field=option))
-    # A few dated lines among the notes, such as the history of a gauge's datum, are not a series.
     longest = max((len(found.places[0].rows) for found in search.found), default=0)
-    kept = [found for found in search.found if found not in search.scraps or longest < 10 * _SCRAP_ROWS]
-    return _named(_joined(kept, source), source), [] if kept else search.notes[:3]
+    kept = [found for found in search.found if found not in search.scraps or longest < _ROWS_THAT_OUTWEIGH_SCRAPS]
+    return _named(_joined(kept, source), source), [] if kept else list(dict.fromkeys(search.notes))[:2]
 
 
 class _Search:
@@ -68,7 +67,7 @@ class _Search:
             reader = TableReader(table, index, place, self.options, progress)
             if series := list(self._within_limits(reader.series())):
                 finder.claim(table)
-                self.scraps |= set(series) if len(table.rows) <= _SCRAP_ROWS and len(series[0].places[0].value_columns) == 1 else set()
+                self.scraps |= set(series) if table.is_scrap(len(table.rows)) and len(series[0].places[0].value_columns) == 1 else set()
             else:
                 self.notes += reader.remarks.notes
         return len(self.found) > before

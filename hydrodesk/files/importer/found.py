@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -64,6 +65,10 @@ class FileUnit:
         return UNITS[self.key]
 
     @property
+    def label(self) -> str:
+        return self.unit.label.partition(" (")[0] if self.text == self.key else self.text
+
+    @property
     def kind(self) -> Kind:
         return self.unit.kind
 
@@ -78,7 +83,8 @@ class Place:
     time_columns: tuple[int, ...]
     label_columns: tuple[int, ...]
     header_rows: tuple[int, ...]
-    transposed: bool = False
+    transposed: bool
+    gap_codes: frozenset[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +114,7 @@ class Found:
     def edges(self) -> np.ndarray:
         return grid(self.start, self.step, len(self.values) + 1)
 
-    @property
+    @cached_property
     def valid(self) -> int:
         return int(np.isfinite(self.values).sum())
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from hydrodesk.core.problems import refusal
 
 MOST_BYTES = 500_000_000
-MOST_UNPACKED_BYTES = 1_500_000_000
-MOST_EXPANSION = 200  # Workbooks unpack to about 10 times their size, and repetitive text to about 100.
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 4_000
 MOST_CELLS = 50_000_000
@@ -24,12 +22,3 @@ def check_extent(place: str, rows: int, columns: int) -> None:
             f"{MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
         )
         raise refusal(place, found, "Delete any stray cells far from the table, or split the file")
-
-
-def check_unpacked(place: str, packed_bytes: int, unpacked_bytes: int) -> None:
-    if unpacked_bytes > min(MOST_UNPACKED_BYTES, max(MOST_EXPANSION * packed_bytes, 20_000_000)):
-        found = (
-            f"it unpacks to at least {unpacked_bytes / 1e6:,.0f} MB; the limit is {MOST_EXPANSION} times its own size "
-            f"and at most {MOST_UNPACKED_BYTES / 1e6:,.0f} MB"
-        )
-        raise refusal(place, found, "Save only the data that you need in a new file")

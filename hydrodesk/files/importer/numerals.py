@@ -57,7 +57,7 @@ def _lone_mark(shape: Shape) -> str:
     return max(shape.decimals, key=shape.decimals.__getitem__) if len(set(shape.decimals.values())) > 1 else ""
 
 
-def decimal_mark(cells: Cells, table_votes: Counter[str], options: ReadOptions, remarks: Remarks) -> str:
+def decimal_mark(cells: Cells, table_votes: Counter[str], in_english: bool, options: ReadOptions, remarks: Remarks) -> str:
     """The column's own evidence decides, then the table's. Returns "" where each cell speaks for itself."""
     if options.decimal:
         return _MARKS[options.decimal]
@@ -71,15 +71,16 @@ def decimal_mark(cells: Cells, table_votes: Counter[str], options: ReadOptions, 
     mark, example = doubtful[0][0], cells.quoted(doubtful[0][1][0])
     name, other = ("point", "comma") if mark == "." else ("comma", "point")
     if not votes:
-        if mark == "." and cells.sheet.separator == ",":
+        if mark == "." and cells.sheet.separator == "," and in_english:
             return "."
         # A writer that gives three decimals to every large number would give them to 987 as well.
         whole = [indices for shape, indices in shapes if not any(shape.decimals.values()) and shape is not NATIVE_NUMBER]
         plain = numbers(cells)[np.concatenate(whole)] if whole else np.array([])
-        if ((plain >= 100) & (plain < 999)).any() and sum(len(indices) for _, indices in doubtful) >= 30:
+        has_hundreds = ((plain >= 100) & (plain < 999)).any()
+        if has_hundreds and cells.sheet.separator + mark != ",." and sum(len(indices) for _, indices in doubtful) >= 30:
             remarks.note(f"The {name} in numbers such as {example} was read as a thousands mark; --decimal changes that.")
             return _MARKS[other]
-        if mark == "." and not ((plain >= 100) & (plain < 999)).any():
+        if mark == "." and (cells.sheet.separator == "," or (in_english and not has_hundreds)):
             remarks.note(f"The point in numbers such as {example} was read as a decimal point; --decimal changes that.")
             return "."
     answers = ("point", "comma") if cells.sheet.separator in (",", "") or mark == "." else ("comma", "point")

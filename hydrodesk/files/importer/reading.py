@@ -23,7 +23,7 @@ from hydrodesk.files.importer.unit_words import named_unit
 # A file is taken to be about the first of these that it holds. None is a series whose words say nothing.
 _INTEREST = (Kind.FLOW, Kind.PRICE, Kind.WIND, None, Kind.ENERGY, Kind.POWER, Kind.DEPTH, Kind.LEVEL, Kind.OTHER)
 _USUAL_UNITS = {
-    Kind.FLOW: ("m3/s", "cfs", "l/s"),
+    Kind.FLOW: ("m3/s", "ft3/s", "l/s"),
     Kind.PRICE: ("/MWh", "/kWh"),
     Kind.WIND: ("m/s", "km/h", "knot"),
     Kind.ENERGY: ("GWh", "MWh", "kWh"),
@@ -38,7 +38,6 @@ class Reading:
     source: Source
     options: ReadOptions
     found: tuple[Found, ...]
-    notes: tuple[str, ...] = ()
 
     @property
     def path(self) -> Path | None:
@@ -63,17 +62,27 @@ class Reading:
         """The unit that the user gave for a series, or ""."""
         if found.name in self.options.units or not self.options.unit or found not in self.chosen:
             return self.options.units.get(found.name, "")
-        overrides = len(self.chosen) == 1 or not found.unit or found.unit.kind is named_unit(self.options.unit).kind
-        return self.options.unit if overrides else ""
+        kinds = (None, named_unit(self.options.unit, found.quantity).kind)
+        applies = len(self.chosen) == 1 or (found.unit.kind if found.unit else found.quantity) in kinds
+        return self.options.unit if applies or not (found.unit or self._has_kind(kinds[1])) else ""
+
+    def _has_kind(self, kind: Kind | None) -> bool:
+        return any(found.quantity is kind for found in self.chosen)
 
     def unit_of(self, found: Found) -> FileUnit | None:
         given = self.given_unit(found)
         unit = named_unit(given, found.quantity) if given else found.unit
         return replace(unit, text="ML/day") if unit and unit.text == "ML" and found.step is Step.DAY else unit
 
+    def unitless(self, series: Sequence[Found]) -> list[Found]:
+        """The series without a unit that one answer could serve: those that measure the same as the first."""
+        open_units = [found for found in series if self.unit_of(found) is None]
+        return [found for found in open_units if found.quantity is open_units[0].quantity]
+
     def questions_about(self, series: Sequence[Found]) -> list[Question]:
         questions = list(dict.fromkeys(question for found in series for question in found.remarks.questions))
-        if unitless := [found for found in series if self.unit_of(found) is None]:
+        while unitless := self.unitless(series):
+            series = [found for found in series if found.quantity is not unitless[0].quantity]
             text = f"The file does not give the unit of {listed([found.name for found in unitless])}. What is it?"
             questions.append(Question("unit", text, _USUAL_UNITS.get(unitless[0].quantity or Kind.FLOW, ("other",))))
         return questions
@@ -100,7 +109,7 @@ class Reading:
         notes = [
             note if len(names) == len(series) else f"{listed(names, 3)}: {note}" for note, names in concerned.items()
         ]
-        return [*self.source.notes, *self.notes, *notes]
+        return [*self.source.notes, *notes]
 
     @property
     def warnings(self) -> list[str]:
@@ -136,17 +145,18 @@ class Reading:
         return tuple([found for found in likely if not found.minor] or likely)
 
     def _named(self, name: str) -> list[Found]:
+        if exact := [found for found in self.found if found.name == name]:
+            return exact
         wanted = name.strip().casefold()
+        if wanted == ALL_SERIES:
+            return list(self.found)
         for matches in (
-            [found for found in self.found if found.name == name],
             [found for found in self.found if wanted in (found.name.casefold(), found.label.casefold())],
             [found for number, found in enumerate(self.found, start=1) if wanted == str(number)],
             [found for found in self.found if wanted in f"{found.name} {found.label}".casefold()],
         ):
-            if len(matches) == 1 and (wanted != ALL_SERIES or matches[0].name == name):
+            if len(matches) == 1:
                 return matches
-        if wanted == ALL_SERIES:
-            return list(self.found)
         names = listed([found.name for found in matches or self.found], 30)
         found_text = f"'{name}' fits several series" if matches else f"it has no series '{name}'"
         raise HydroDeskError(Problem(self.title, found_text, f"Give --series one of {names}", field="series"))
@@ -168,4 +178,4 @@ def read_source(source: Source, options: ReadOptions, progress: Progress) -> Rea
         raise refusal(
             source.title, " ".join(["no series of values over time was found.", *source.notes, *notes]), remedy
         )
-    return Reading(source, options, tuple(found), tuple(notes))
+    return Reading(source, options, tuple(found))

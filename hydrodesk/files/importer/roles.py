@@ -62,7 +62,7 @@ def role_of(sheet: Sheet, rows: np.ndarray, column: int, heading: str) -> str:
     one_way = len(steps) > 1 and steps.any() and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.9
     if one_way and are_years(values) and values.min() >= 1700 and np.mean(np.abs(steps) <= 1) >= 0.8:
         return "year"
-    return "numeric date" if one_way and packed_dates(values) else ""
+    return "numeric date" if one_way and values.min() > 1e5 and packed_dates(values) else ""
 
 
 def _named_role(named: str, values: np.ndarray, heading: str) -> str:
@@ -73,6 +73,8 @@ def _named_role(named: str, values: np.ndarray, heading: str) -> str:
         return "year"
     if named == "year":
         return "year" if whole and highest <= 99 else ""
+    if named == "day" and len(values) > 4 and values.min() >= 28 and highest <= 31:
+        return ""  # The number of days in each month.
     if whole and highest <= _HIGHEST.get(named, -1):
         return named
     if tokens(heading) == ["mm"]:
@@ -84,7 +86,9 @@ def _named_role(named: str, values: np.ndarray, heading: str) -> str:
         return "hour" if in_hundreds or highest <= 25 else "period" if highest <= 300 else ""
     if named == "date" and whole and highest <= 31 and not says(VALUE_WORDS, heading):
         return "day"
-    return "numeric date" if packed_dates(values) or are_serials(values) else ""
+    # "Data" is a date in Portuguese and a value in English, so there the numbers must also run as dates do.
+    in_range = named == "date" and not says(VALUE_WORDS, heading) and values.min() > 10_000 and highest < 80_000
+    return "numeric date" if in_range or packed_dates(values) or are_serials(values) else ""
 
 
 def are_serials(values: np.ndarray) -> bool:

@@ -14,11 +14,12 @@ from hydrodesk.core.problems import HydroDeskError, refusal
 from hydrodesk.core.progress import Progress
 from hydrodesk.files.importer.decoding import decode
 from hydrodesk.files.importer.delimited import read_delimited
-from hydrodesk.files.importer.limits import MOST_BYTES, MOST_EXPANSION, check_unpacked
+from hydrodesk.files.importer.limits import MOST_BYTES
 from hydrodesk.files.importer.markup import is_markup, read_markup
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.sheet import Sheet
 from hydrodesk.files.importer.workbooks import read_workbook
+from hydrodesk.files.zip_guard import ALWAYS_ALLOWED_BYTES, MOST_RATIO, check_expansion
 
 CLIPBOARD = "Clipboard"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -71,29 +72,27 @@ def _read_bytes(data: bytes, title: str, options: ReadOptions, progress: Progres
         if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return _read_zip(data, title, options, progress)
         if data.startswith(b"\x1f\x8b"):
-            most = min(MOST_BYTES, max(MOST_EXPANSION * len(data), 20_000_000))
-            packed_bytes, data = len(data), gzip.GzipFile(fileobj=io.BytesIO(data)).read(most + 1)
-            _check_text_size(title, packed_bytes, len(data))
+            most = min(MOST_BYTES, max(MOST_RATIO * len(data), ALWAYS_ALLOWED_BYTES))
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most + 1)
+            _check_unpacked(title, len(data), most)
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
         raise refusal(title, "it is damaged, incomplete or has a password", "Download or save it again") from error
     return _read_text(data, title, options, progress)
 
 
-def _check_text_size(title: str, packed_bytes: int, unpacked_bytes: int) -> None:
-    check_unpacked(title, packed_bytes, unpacked_bytes)
-    if unpacked_bytes > MOST_BYTES:
-        raise refusal(title, f"it unpacks to more than the limit of {MOST_BYTES / 1e6:,.0f} MB", "Split it")
+def _check_unpacked(title: str, unpacked_bytes: int, most: int = MOST_BYTES) -> None:
+    if unpacked_bytes > most:
+        raise refusal(title, f"it would expand to more than the limit of {most / 1e6:,.0f} MB", "Unpack it and split it")
 
 
 def _read_zip(data: bytes, title: str, options: ReadOptions, progress: Progress) -> Loaded:
     """A workbook; or a download of text files, each of which becomes a sheet."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.file_size and "__MACOSX" not in member.filename]
-        unpacked_bytes = sum(member.file_size for member in members)
-        check_unpacked(title, len(data), unpacked_bytes)
+        check_expansion(archive, title)
         if any(member.filename in ("[Content_Types].xml", "content.xml") for member in members):
             return read_workbook(data, title, progress)
-        _check_text_size(title, len(data), unpacked_bytes)
+        _check_unpacked(title, sum(member.file_size for member in members))
         if len(members) > _MOST_FILES_IN_A_ZIP:
             raise refusal(title, f"it holds more than {_MOST_FILES_IN_A_ZIP} files", "Unpack it and import those you need")
         sheets, notes = [], []

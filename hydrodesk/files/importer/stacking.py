@@ -144,5 +144,5 @@ def without_dates(title: str) -> str:
     """A title with its years, months and page numbers taken out."""
     title = re.sub(r"(?i)\b(1[89]|2[01])\d\d\b([-/]\d\d\b)?|\bpage \d+( of \d+)?", "", title)
     words = [word for word in title.split() if not (fold(word).strip(".,") in MONTHS and len(title.split()) <= 3)]
-    title = " ".join(words).strip(" #,:;-–()=*")
+    title = " ".join(words).replace("()", "").strip(" #,:;-–=*")
     return "" if time_role(title) or not (tokens(title) or any(map(str.isdigit, title))) else title

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -24,7 +26,7 @@ from hydrodesk.files.importer.stacking import Stack, find_stack
 from hydrodesk.files.importer.stamps import Stamps, join_parts
 from hydrodesk.files.importer.tables import Table
 from hydrodesk.files.importer.timeline import lay_out, on_grid
-from hydrodesk.files.importer.words import FLAG_WORDS, SUMMARY_WORDS, fold, says, time_role
+from hydrodesk.files.importer.words import ENGLISH_TIME_WORDS, FLAG_WORDS, SUMMARY_WORDS, TIME_WORDS, fold, says, time_role, tokens
 
 _MOST_ROWS_EXAMINED = 200
 
@@ -107,11 +109,15 @@ class TableReader:
         rows = np.flatnonzero(is_other)
         rows = rows[(sheet.kinds[np.ix_(rows, columns[:30])] == CellKind.NUMBER).any(axis=1)]
         labels = {row: " ".join(sheet.texts(row, range(table.columns.start, max(columns[0], table.anchor + 1)))) for row in rows[:_MOST_ROWS_EXAMINED].tolist()}
-        unread = [row for row, label in labels.items() if not says(SUMMARY_WORDS, label) and not FIELD_WIDTH.fullmatch(sheet.text(row, table.anchor))]
+        unread = [row for row, label in labels.items() if not says(SUMMARY_WORDS, label) and not self._is_title(row)]
         if unread:
             self._note_undated(len(unread) + len(rows) - len(labels), sheet.cells(np.array(unread), table.anchor).quoted(0), self.remarks)
         elif summaries := [label for label in labels.values() if says(SUMMARY_WORDS, label)]:
             self.remarks.note(f'Summary rows such as "{summaries[0][:40]}" were left out.')
+
+    def _is_title(self, row: int) -> bool:
+        text = self.sheet.text(row, self.table.anchor)
+        return bool(FIELD_WIDTH.fullmatch(text)) or ("year" not in self.axis.source and bool(re.fullmatch(r"\d{4}", text)))
 
     @staticmethod
     def _note_undated(count: int, example: str, remarks: Remarks) -> None:
@@ -149,16 +155,17 @@ class TableReader:
         for index, run in enumerate(runs):
             self.progress.update(index / len(runs), "Reading the values")
             remarks, cells = shared.copy(), self._cells(run, stamps)
-            values = numbers(cells, decimal_mark(cells, self.votes, options, remarks))
-            note_words(cells, values, remarks)
+            written = numbers(cells, decimal_mark(cells, self.votes, self._in_english, options, remarks))
+            note_words(cells, written, remarks)
             about = self.describer.describe(run.heading, run.columns[0], labels, rows, remarks)
-            values = without_gap_codes(values, about.unit.kind if about.unit else about.quantity, self.gap_codes, options, remarks)
+            values = without_gap_codes(written, about.unit.kind if about.unit else about.quantity, self.gap_codes, options, remarks)
             if not np.isfinite(values[line.kept]).any():
                 continue
             if not run.part:
                 self.describer.note_flags(run.heading, cells.rows[np.isfinite(values)], [*stack.columns, *self.axis.columns], remarks)
             grid, counts = on_grid(values, line, quote, options, remarks)
-            place = Place(self.sheet_index, rows, run.columns, tuple(self.axis.columns), stack.columns, tuple(table.all_header_rows), self.sheet.transposed)
+            codes = frozenset(np.unique(written[np.isnan(values) & np.isfinite(written)]).tolist())
+            place = Place(self.sheet_index, rows, run.columns, tuple(self.axis.columns), stack.columns, tuple(table.all_header_rows), self.sheet.transposed, codes)
             title = next(reversed(table.section_titles[0]), "")
             yield Found(about.name, about.label, title, about.unit, about.quantity, about.minor, line.step, line.start, grid, counts, line.utc, (place,), remarks)
 
@@ -168,6 +175,14 @@ class TableReader:
         column = run.columns[stamps.place[index]] if run.part else self.table.anchor
         across = f" {self.table.heading(column)}" if run.part else ""
         return f'"{text[:40]}{across}" in {self.sheet.address(row, column)}'
+
+    @cached_property
+    def _in_english(self) -> bool:
+        """Whether the table shows no sign of a country that writes 1.234 for a thousand and more."""
+        table = self.table
+        foreign_times = {word for column in self.axis.columns for word in tokens(table.heading(column)) if word in TIME_WORDS} - ENGLISH_TIME_WORDS
+        accents = re.search("[À-ÖØ-öø-ž]", " ".join(map(table.heading, table.columns)))
+        return not (foreign_times or accents or re.match(r"\d+\.\d+\.", self.sheet.text(table.rows[0], table.anchor)))
 
     def _zone_words(self) -> str:
         phrases = ("time zone", "timezone", "zeitzone", "times are", "times in", "fuseau")

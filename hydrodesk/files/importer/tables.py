@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +16,7 @@ from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.roles import DATE_ROLES, are_serials, are_years, main_kind, role_of, sample_of, sampled_numbers
 from hydrodesk.files.importer.shapes import CellKind
 from hydrodesk.files.importer.sheet import Sheet, column_letter
-from hydrodesk.files.importer.words import FLAG_WORDS, IDENTIFIER_WORDS, SUMMARY_WORDS, fold, month_number, quantity_of, says, time_role
+from hydrodesk.files.importer.words import FLAG_WORDS, IDENTIFIER_WORDS, PLACE_WORDS, SUMMARY_WORDS, fold, month_number, quantity_of, says, time_role
 
 _MOST_NOTE_ROWS = 400
 _MOST_BREAKS = 20_000
@@ -63,15 +64,21 @@ class Table:
         return np.count_nonzero(self.sheet.kinds[self.rows, column]) / len(self.rows)
 
     def holds_values(self, column: int) -> bool:
-        heading = self.heading(column)
+        """Whether a column's numbers are measurements, and not times, flags or the number and place of a station."""
         if self.role(column) or main_kind(self.sheet, self.rows, column) is not CellKind.NUMBER:
             return False
-        if says(FLAG_WORDS, heading) and not (self.sheet.cells(sample_of(self.rows), column).labels(12) is None and quantity_of(heading)):
-            return False
-        return bool(quantity_of(heading)) or not says(IDENTIFIER_WORDS, heading) or bool((sampled_numbers(self.sheet, self.rows, column) % 1).any() and self._varies(column))
+        heading = self.heading(column)
+        is_flag = says(FLAG_WORDS, heading)
+        if not is_flag and (quantity_of(heading) or not says(IDENTIFIER_WORDS, heading)):
+            return True
+        # "NO" is a price area as well as "number": whatever its heading, a column of many fractions holds values.
+        values = sampled_numbers(self.sheet, self.rows, column)
+        return bool((values % 1).any() and np.count_nonzero(np.diff(values)) > 0.2 * len(values)) and not says(PLACE_WORDS, heading)
 
-    def _varies(self, column: int) -> bool:
-        return bool(np.mean(np.diff(sampled_numbers(self.sheet, self.rows, column), prepend=np.nan) != 0) > 0.2) and "l" != fold(self.heading(column))[:1]
+    def is_scrap(self, row_count: int) -> bool:
+        """Whether these are a few dated lines among the notes, such as the history of a gauge's datum."""
+        has_headings = any(time_role(self.sheet.text(row, self.anchor)) for row in self.header_rows)
+        return row_count <= _FEW_ROWS and not has_headings
 
     def lines(self, start: int, stop: int, columns: range | None = None) -> list[Line]:
         """The rows of notes in a stretch of the sheet."""
@@ -91,12 +98,16 @@ class Table:
         titles = []
         for end, start in zip(ends, self.section_starts, strict=True):
             lines = self.lines(max(end, start - 16), start, self.columns)
-            titles.append([" ".join(line) for line in lines if len(line) <= 4 and not _is_summary(line)])
+            titles.append([title for line in lines if (title := _title(line))])
         return titles
 
 
-def _is_summary(line: Line) -> bool:
-    return len(line) > 1 and says(SUMMARY_WORDS, line[0]) and not time_role(line[0])
+def _title(line: Line) -> str:
+    """The line as a title; "" for a row of sums. A year may share its row with stray sums."""
+    if all(re.fullmatch(r"[-+\d.,e]+", cell) for cell in line):
+        return line[0] if re.fullmatch(r"\d{4}" if len(line) > 1 else r"\d{4,}|\d{4}-\d+", line[0]) else ""
+    is_summary = len(line) > 1 and says(SUMMARY_WORDS, line[0]) and not time_role(line[0])
+    return "" if is_summary or len(line) > 4 else " ".join(line)
 
 
 class TableFinder:
@@ -155,7 +166,8 @@ class TableFinder:
             self.progress.check()
             table.columns = range(column, min(column + 2, self.sheet.width))
             table.heading_cells = heading_cells(self.sheet, table.header_rows, table.columns)
-            if self._is_anchor(table, bare_serials):
+            is_remainder = self._claimed[list(table.header_rows), column].any()  # Such as the summary under a table.
+            if not is_remainder and self._is_anchor(table, bare_serials):
                 self._widen(table)
                 yield table
 
@@ -183,7 +195,7 @@ class TableFinder:
             values = sampled_numbers(self.sheet, table.rows, column)
             asked = bool(wanted) and table.is_called(column, wanted)
             months_beside = any(map(month_number, table.heading_cells.get(column + 1, [])))
-            if (months_beside or asked) and are_years(values):
+            if (months_beside or asked or self._starts_a_date(table)) and are_years(values):
                 role = "year"
             elif months_beside and set(values) <= set(range(1, 32)) and len(set(values)) >= 28:
                 role = "day"
@@ -191,6 +203,13 @@ class TableFinder:
                 role = "numeric date"
             table.roles[column] = role
         return role in (*DATE_ROLES, "year", "month", "week", "day")
+
+    def _starts_a_date(self, table: Table) -> bool:
+        """Whether, with no headings, the next two columns could be a month and a day."""
+        if table.header_rows or table.anchor + 3 >= self.sheet.width:
+            return False
+        month, day = (set(sampled_numbers(self.sheet, table.rows, table.anchor + step)) for step in (1, 2))
+        return month <= set(range(1, 13)) and day <= set(range(1, 32)) and len(day) > 1
 
     def _widen(self, table: Table) -> None:
         """Take in the columns on both sides, up to the next table."""
@@ -272,8 +291,8 @@ class _Splitter:
     def _continues(self, table: Table, header: tuple[int, ...], earlier: np.ndarray, floor: int, first: int) -> bool:
         if header and self._texts(header) == self._texts(table.header_rows):
             return True
-        if len(earlier) - np.searchsorted(earlier, table.section_starts[0]) <= _FEW_ROWS and first - floor > 2:
-            return False  # A few dated lines among the notes.
+        if first - floor > 2 and table.is_scrap(len(earlier) - int(np.searchsorted(earlier, table.section_starts[0]))):
+            return False
         label = self.sheet.text(header[0], self.anchor) if header else ""
         is_remark = len(header) == first - floor == 1 and bool(label) and not time_role(label) and not label.isdigit()
         return not header or is_remark

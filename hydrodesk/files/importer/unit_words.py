@@ -8,7 +8,7 @@ from dataclasses import replace
 from hydrodesk.core.problems import HydroDeskError, Problem
 from hydrodesk.core.units import UNITS, Kind
 from hydrodesk.files.importer.found import FileUnit
-from hydrodesk.files.importer.words import STORAGE_WORDS, UNIT_WORDS, fold, says
+from hydrodesk.files.importer.words import STORAGE_WORDS, UNIT_WORDS, fold, quantity_of, says
 
 _PER = r"(?: ?/ ?| per | par | por | pro | a | ?[.*·] ?| )?"
 _SECOND, _DAY = rf"{_PER}(?:s|se[ckg]|seconds?|seconde|segundo|sekunde)(?:\^?-1)?", rf"{_PER}(?:d|day|j|jour|dia|tag)(?:\^?-1)?"
@@ -47,16 +47,20 @@ _SPELLINGS = {
     "m": r"m|met(?:er|re)s?|masl|moh|m ?(?:a\.?s\.?l|u\.? ?[amn]|s\.?n\.?m)\.?",
     "ft": "ft|feet",
 }
-_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "$": "", "kr": "", "zl": "PLN"}
+_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "c$": "CAD", "a$": "AUD", "nz$": "NZD", "$": "", "kr": "", "zl": "PLN"}
 _CODES = "eur usd gbp nok sek dkk chf cad aud nzd brl pln czk huf ron bgn try jpy cny inr clp cop mxn zar isk rsd"
 _MONEY = "|".join(map(re.escape, [*_CURRENCIES, *_CODES.split()]))
-_CENTS = "ct|cents?|c|¢|ore|p|pence|rp"
+_CENTS = "c ?€|€ ?(?:ct|cents?|c)|(?:euro?|usd?) ?(?:ct|cents?|c)|ceur|ct|cents?|c|¢|ore|p|pence|rp"
 _PRICE = rf"(?:(?P<money>{_MONEY})|(?P<cents>{_CENTS})(?= ?/| per))(?: ?/ ?| per | )?(?P<energy>[mk])wh|(?:/|per )(?P<bare>[mk])wh"
-_SCALES = {"tenths of": 0.1, "tenths": 0.1, "thousand": 1e3, "thousands of": 1e3, "million": 1e6, "1,000": 1e3, "10^3": 1e3, "103": 1e3}
-_SCALE = rf"(?:(?P<scale>{'|'.join(map(re.escape, _SCALES))}|0[.,]0*1|10{{2,6}}|1/10+) ?)?"
+_SCALES = {"tenths of": 0.1, "tenths": 0.1, "thousand": 1e3, "thousands of": 1e3, "million": 1e6, "thousands": 1e3, "1,000": 1e3, "'000": 1e3, "1e3": 1e3, "1e6": 1e6, "106": 1e6, "10^6": 1e6, "10^3": 1e3, "103": 1e3}
+_SCALE = rf"(?:(?:[x×*] ?)?(?P<scale>{'|'.join(map(re.escape, _SCALES))}|0[.,]0*1|10{{1,6}}|1/10+) ?)?"
 _ANY = "|".join(f"(?P<u{index}>(?:{spelling})(?!\\w))" for index, spelling in enumerate(_SPELLINGS.values()))
 _UNIT = re.compile(rf"(?:(?<![\w/^.,])|(?<=[a-z][.,])|(?=[€$£])){_SCALE}(?:(?:{_PRICE})(?!\w)|{_ANY})(?P<more>(?: ?/ ?| per |[ .]?(?=km))\w+)?")
-_EVERYDAY_WORDS = {"m", "in", "ft", "ms", "ml", "af", "gl", "kn", "kt", "kw", "gw", "cm", "mm", "mh", "ls", "cms", "taf", "feet", "las", "mas"}
+_EVERYDAY_LENGTHS = {"m", "in", "ft", "feet", "meter", "meters", "metre", "metres"}
+_EVERYDAY_WORDS = _EVERYDAY_LENGTHS | {"ms", "ml", "af", "gl", "kn", "kt", "kw", "gw", "cm", "mm", "mh", "ls", "taf"}
+# A factor that the patterns above do not read must leave the unit open, never be passed over.
+_UNREAD_SCALE = re.compile(r"(?:[(\[] ?[x×*]? ?[\d.,^e+ -]*\d|\b(?:hundreds?|billions?|millions|tausend|milliers|tusen)(?: of| de)?)$")
+_UNREAD_SCALE_AFTER = re.compile(r"[)\]]? ?[(\[]? ?[x×*] ?\d")
 _AS_LEVEL = {"mm": "mm level", "cm": "cm level"}
 
 
@@ -71,18 +75,26 @@ def named_unit(text: str, quantity: Kind | None = None) -> FileUnit:
 
 
 def units_in(text: str, *, heading: bool = False) -> list[FileUnit]:
-    """The units that a heading or a line of notes states. "71 m" is a measurement, and states none."""
-    plain, units = _plain(text), []
-    for match in _UNIT.finditer(plain):
-        before, after = plain[: match.start()].rstrip(), plain[match.end() :].strip()
-        enclosed = before.endswith(("(", "[", "(in", "[in", "(en")) and after.startswith((")", "]", ",", ";"))
-        if not (heading or enclosed) and re.search(r"(?<![\w.])(?!(?:18|19|20)\d\d\W*$)[\d.,]*\d$", before):
-            continue
-        # A short word counts only where nothing but a unit would stand.
-        last_word = not after.strip(").") and (heading or before.endswith((" in", " en")) or says(UNIT_WORDS, before))
-        if match[0] not in _EVERYDAY_WORDS or enclosed or last_word:
-            units.append(FileUnit("other", match[0]) if match["more"] else _unit(match))
-    return units
+    """The units that a heading or a line of notes states."""
+    matches = [match for match in _UNIT.finditer(_plain(text)) if _states_a_unit(match, heading)]
+    return [FileUnit("other", match[0]) if match["more"] else _unit(match) for match in matches]
+
+
+def _states_a_unit(match: re.Match[str], heading: bool) -> bool:
+    """Not so "71 m", which is a measurement, nor the last word of "Flow in"."""
+    before, after = match.string[: match.start()].rstrip(), match.string[match.end() :].strip()
+    enclosed = before.endswith(("(", "[", "(in", "[in", "(en")) and after.startswith((")", "]", ",", ";"))
+    introduced = before.endswith((" in", " en", " i", ",")) or says(UNIT_WORDS, before) or (heading and not before)
+    if before.endswith(("/", " per")) or _UNREAD_SCALE.search(before) or _UNREAD_SCALE_AFTER.match(after):
+        return False
+    if (match["scale"] or "")[:1].isdigit() and not (enclosed or introduced):
+        return False
+    if not (heading or enclosed) and re.search(r"(?<![\w.])(?!(?:18|19|20)\d\d\W*$)[\d.,]*\d$", before):
+        return False
+    if match[0] not in _EVERYDAY_WORDS or enclosed:
+        return True
+    ends_heading = heading and (match[0] not in _EVERYDAY_LENGTHS or quantity_of(before) in (Kind.DEPTH, Kind.LEVEL))
+    return not after.strip(").") and (introduced or ends_heading)
 
 
 def suited(unit: FileUnit, quantity: Kind | None, words: str = "") -> FileUnit:
@@ -108,7 +120,8 @@ def without_unit(heading: str) -> str:
 
 def _plain(text: str) -> str:
     # Mm³ is a million cubic metres, and would fold to a cubic millimetre.
-    return fold(re.sub(r"(?<![A-Za-z])[Mm][Mm]\^?[3³]", "hm3", text).replace("_", " "))
+    text = re.sub(r"(?<![A-Za-z])[Mm][Mm]\^?[3³]", "hm3", text)
+    return fold(re.sub(r"(?<=[a-z]{3})(?=[A-Z]{2})", " ", text).replace("_", " "))
 
 
 def _unit(match: re.Match[str]) -> FileUnit:

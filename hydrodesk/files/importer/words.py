@@ -19,7 +19,7 @@ def fold(text: str) -> str:
 
 def tokens(text: str) -> list[str]:
     """The folded words of a heading. Underscores, digits and camelCase separate words."""
-    return re.findall(r"[^\W\d_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)))
+    return re.findall(r"[^\W\d_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][A-Za-z])", " ", text)))
 
 
 def without_brackets(text: str) -> str:
@@ -97,6 +97,7 @@ TIME_WORDS = {
     }.items()
     for word in _words(words)
 }
+ENGLISH_TIME_WORDS = _words("date datetime timestamp time year yr month day week hour yyyy mm dd hh yyyymmdd")
 WATER_YEAR_WORDS = _stems("water hydro* hidro* idro* wy wyr wmnth wmonth fiscal fy abfluss* wasser*")
 TIME_FILLERS = DATE_FILLERS | _words(
     "water hydrological hydro hydrologique hidrologico hydrologisches calendar fiscal financial iso no nr num number the "
@@ -119,8 +120,9 @@ NAMING_WORDS = _stems(
 IDENTIFIER_WORDS = _stems(
     "id ids no nr stn index record unnamed lat lon lng latitude longitude *nummer *codigo course stationid objectid"
 )
+PLACE_WORDS = _stems("lat lon lng latitude longitude")
 UNIT_WORDS = _stems("unit units uom *einheit unité unidad* unidade* unità enhet* eenheid yksikkö jednostka")
-VALUE_WORDS = _stems("value values val wert werte valeur valor valore verdi värde waarde arvo resultat* result obs data")
+VALUE_WORDS = _stems("value values val wert werte valeur valor valore verdi värde waarde arvo resultat* result obs elab data mean")
 MINOR_WORDS = _stems("max* min minim* highest lowest high low peak gust* hq nq")
 STORAGE_WORDS = _stems("stor* stock content* capacity *inhalt magasin* fylling* armazen* embals* almacen* réserve")
 

@@ -1,0 +1,1 @@
+"""The dialog that brings a data file into the project."""

@@ -1,0 +1,150 @@
+"""The sheet as it is in the file, with the cells that were recognised tinted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QPixmap
+from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
+
+from hydrodesk.core.charts import PALETTE
+from hydrodesk.files.importer.found import Place
+from hydrodesk.files.importer.numerals import numbers
+from hydrodesk.files.importer.shapes import CellKind
+from hydrodesk.files.importer.sheet import Sheet, column_letter
+from hydrodesk.ui.widgets import Combo, column, label, row, tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+TINTS = {"Times": PALETTE[0], "Values": PALETTE[2], "Gaps": PALETTE[4], "Headings": PALETTE[1]}
+_MOST_PLACES = 120
+_LONGEST_TEXT = 300
+
+
+def tint(meaning: str) -> QColor:
+    """Translucent, so that it suits light and dark."""
+    colour = QColor(TINTS[meaning])
+    colour.setAlpha(75)
+    return colour
+
+
+class SheetModel(QAbstractTableModel):
+    """Reads each cell when it is shown, so that a sheet of any size opens at once."""
+
+    def __init__(self, sheet: Sheet, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.sheet = sheet
+        self.places: Sequence[Place] = ()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return self.sheet.height
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return self.sheet.width
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        return column_letter(section) if orientation == Qt.Orientation.Horizontal else str(section + 1)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        cell = index.row(), index.column()
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.sheet.text(*cell)[:_LONGEST_TEXT]
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tooltip(self.sheet.text(*cell)[:_LONGEST_TEXT])
+        if role == Qt.ItemDataRole.BackgroundRole and (meaning := self.meaning(*cell)):
+            return tint(meaning)
+        if role == Qt.ItemDataRole.TextAlignmentRole and self.sheet.kinds[cell] == CellKind.NUMBER:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+    def meaning(self, row_index: int, column_index: int) -> str:
+        """A key of `TINTS`, or "" for a cell that is not used."""
+        for place in self.places:
+            down, along = (column_index, row_index) if place.transposed else (row_index, column_index)
+            is_time, is_value = along in place.time_columns, along in place.value_columns
+            if not (is_time or is_value or along in place.label_columns):
+                continue
+            if down in place.header_rows:
+                return "Times" if is_value and len(place.value_columns) > 1 else "Headings"
+            if place.rows[min(int(np.searchsorted(place.rows, down)), len(place.rows) - 1)] == down:
+                if not is_value:
+                    return "Times" if is_time else "Headings"
+                return "Gaps" if self._is_gap(row_index, column_index, place) else "Values"
+        return ""
+
+    def _is_gap(self, row_index: int, column_index: int, place: Place) -> bool:
+        if self.sheet.kinds[row_index, column_index] != CellKind.NUMBER:
+            return True
+        return bool(place.gap_codes) and numbers(self.sheet.cells(np.array([row_index]), column_index))[0] in place.gap_codes
+
+
+class SheetPreview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._sheets: Sequence[Sheet] = ()
+        self._places: Sequence[Place] = ()
+        self.model: SheetModel | None = None
+        self.sheet_choice = Combo(24)
+        self.sheet_choice.setAccessibleName("Sheet shown")
+        self.sheet_choice.hide()
+        self.sheet_choice.activated.connect(self._turn_to)
+        self.table = QTableView(wordWrap=False, tabKeyNavigation=False)
+        self.table.setAccessibleName("Cells of the file")
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        legend = [part for meaning in TINTS for part in (_swatch(meaning), label(meaning, "muted", wrap=False))]
+        self.setLayout(column(row(label("In the file", "heading", wrap=False), self.sheet_choice, None, *legend), self.table))
+
+    def show_sheets(self, sheets: Sequence[Sheet]) -> None:
+        if sheets is not self._sheets:
+            self._sheets, self._places = sheets, ()
+            self.sheet_choice.offer([(index, sheet.name) for index, sheet in enumerate(sheets)])
+            self.sheet_choice.setVisible(len(sheets) > 1)
+            self._turn_to(0)
+
+    def mark(self, places: Sequence[Place]) -> None:
+        self._places = places[:_MOST_PLACES]
+        if self.model:
+            self.model.places = [place for place in self._places if place.sheet == self.sheet_choice.currentIndex()]
+            self.table.viewport().update()
+
+    def reveal(self, place: Place) -> None:
+        """Bring the start of a series into view, with its headings if they are near."""
+        if place.sheet != self.sheet_choice.currentIndex():
+            self.sheet_choice.setCurrentIndex(place.sheet)
+            self._turn_to(place.sheet)
+        assert self.model is not None
+        self._fit_columns(self.model.sheet, [] if place.transposed else place.header_rows[:4])
+        first = int(place.rows[0])
+        top = min([first, *(header for header in place.header_rows if 0 < first - header < 8)])
+        cell = max(top - 2, 0), place.value_columns[0]
+        index = self.model.index(*(cell[::-1] if place.transposed else cell))
+        self.table.horizontalScrollBar().setValue(0)
+        self.table.scrollTo(index, QTableView.ScrollHint.PositionAtTop)
+
+    def _turn_to(self, index: int) -> None:
+        old, sheet = self.model, self._sheets[index]
+        self.model = SheetModel(sheet, self)
+        self.table.setModel(self.model)
+        if old:
+            old.deleteLater()
+        self._fit_columns(sheet, [])
+        self.mark(self._places)
+
+    def _fit_columns(self, sheet: Sheet, header_rows: Sequence[int]) -> None:
+        advance, least = self.fontMetrics().horizontalAdvance, 60 if sheet.width > 4 else 150
+        for column_index in range(min(sheet.width, 60)):
+            texts = [sheet.text(sheet.height * part // 4, column_index)[:40] for part in (1, 2, 3)]
+            texts += [sheet.text(header, column_index)[:20] for header in header_rows]
+            self.table.setColumnWidth(column_index, max(least, *(advance(text) + 14 for text in texts)))
+
+
+def _swatch(meaning: str) -> QWidget:
+    picture, swatch = QPixmap(12, 12), label(wrap=False)
+    picture.fill(tint(meaning))
+    swatch.setPixmap(picture)
+    return swatch
