@@ -20,7 +20,7 @@ _PLANTS = {
     "Zagreb 4": (3.75, 1.7, 2.0, 2.3, 2.718),
 }
 _TURBINE = Turbine(name="Low-head Kaplan", flows_pct=(40, 100), efficiencies_pct=(90, 90), off_head_loss_pct=0)
-_FITTED_FLOWS_M3S = {0: 800, 2: 510, 85: 204, 87: 73, 100: 51}  # By the share of time exceeded.
+_FITTED_FLOWS_M3S = {0: 800, 2: 510, 85: 203.44, 87: 73, 100: 51}  # By the share of time exceeded; the mean is 320.
 _FITTED_COSTS = cost_curve(
     (3, 6272, 2.02),
     (4, 5623, 1.51),

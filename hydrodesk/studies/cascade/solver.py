@@ -13,7 +13,7 @@ from hydrodesk.core.study import Data
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme, appraise, read_market
 from hydrodesk.studies.cascade.checks import check
 from hydrodesk.studies.cascade.inputs import TYPICAL_COSTS, CascadeInputs
-from hydrodesk.studies.cascade.pages import MILLIONS, Page, models, money, money_text, plants, sweep, water
+from hydrodesk.studies.cascade.pages import MILLIONS, Page, chance_text, models, money, money_text, plants, sweep, water
 from hydrodesk.studies.cascade.river import monthly_means, read_river
 from hydrodesk.studies.cascade.sheet import cash_flow_sheet
 from hydrodesk.studies.cascade.steps import window
@@ -32,8 +32,8 @@ def run(inputs: CascadeInputs, data: Data, progress: Progress) -> Result:
     scheme = appraisal.shown
     pages = [
         Page(figures=_figures(appraisal), warnings=[*warnings, *_cautions(inputs)]),
-        sweep.page(appraisal, progress.part(0.1, 0.15)),
         plants.page(appraisal),
+        sweep.page(appraisal, progress.part(0.1, 0.15)),
         water.page(appraisal),
     ]
     if inputs.residual_series:
@@ -77,7 +77,7 @@ def _answer(appraisal: Appraisal, summary: dict) -> str:
     own, common, inputs = appraisal.own, appraisal.one_ratio, appraisal.inputs
     ratio, years = f"{appraisal.common_ratio:g} × mean flow", f"over {own.terms.horizon_years} years"
     within = f" within the budget of {money_text(inputs.budget)}" if inputs.budget else ""
-    risk = f"chance of loss of {summary['chance_of_loss_pct']:.0f} %"
+    risk = f"chance of loss of {chance_text(summary['chance_of_loss_pct'])}"
     if not own.built:
         answer = (
             f"No plant pays {years}{within}. The figures are for the best common rated flow, {ratio}: "

@@ -23,5 +23,10 @@ class Page:
     warnings: list[str] = field(default_factory=list)
 
 
+def chance_text(chance_pct: float) -> str:
+    """A finite number of futures never proves that a loss is impossible, or certain."""
+    return "under 1 %" if chance_pct < 1 else "over 99 %" if chance_pct > 99 else f"{chance_pct:.0f} %"
+
+
 def money_text(millions: float) -> str:
     return f"{number_text(millions, 3)} million {MONEY}"

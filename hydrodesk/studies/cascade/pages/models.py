@@ -57,7 +57,9 @@ def page(appraisal: Appraisal, window: Steps, year_start: int, progress: Progres
         by_step_mw = steps.means(simulated_mw)
         simulated, milp = (power_mw.sum() * steps.hours / 1000 for power_mw in (by_step_mw, found.power_mw))
         difference_pct = 100 * (milp / simulated - 1) if simulated else np.nan
-        rows.append((name, simulated, milp, round(difference_pct, 9), 100 * found.gap, _ENDINGS[found.ended_by]))
+        rows.append(
+            (name, simulated, milp, round(difference_pct, 4) + 0.0, round(100 * found.gap, 4), _ENDINGS[found.ended_by])
+        )
         if found.ended_by == "time":
             built.warnings.append(
                 f'The time limit ended the MILP for "{name}", so its figures may differ between runs.'
@@ -140,11 +142,15 @@ def _add_window(built: Page, scheme: Scheme, window: Steps, simulated_mw: np.nda
         Column("content_hm3", "Content at step's end", found.content_hm3[sites].ravel().round(9), "hm³"),
     )
     table = Table("window", "The MILP's schedule over the window", columns, SECTION)
+    # A step is drawn up to the next point, so each plant's last value is given again at the window's end.
+    drawn = Table("window_power", "Power over the window", columns[:4], chart_only=True)
+    ends = drawn.take(np.arange(count - 1, len(drawn), count))
+    ends["day"][:] = count * window.hours / 24
     layers = (
-        Layer("step", table.key, "day", "simulated_mw", label="Daily simulation"),
-        Layer("step", table.key, "day", "milp_mw", label="MILP with pondage"),
+        Layer("step", drawn.key, "day", "simulated_mw", label="Daily simulation"),
+        Layer("step", drawn.key, "day", "milp_mw", label="MILP with pondage"),
     )
     note = f"{_window_name(scheme, window)}. The MILP can store water until a unit runs well on it."
     axes = Axis("Time from the window's start", "days"), Axis("Power", "MW")
-    built.tables.append(table)
+    built.tables += [table, Table.stack([drawn, ends])]
     built.charts.append(Chart(table.key, "Power over the window", *axes, layers, SECTION, "reach", note=note))

@@ -11,7 +11,7 @@ from hydrodesk.studies.cascade import risk
 from hydrodesk.studies.cascade.appraisal import Scheme
 from hydrodesk.studies.cascade.finance import Ledger, payback_years
 from hydrodesk.studies.cascade.inputs import CascadeInputs
-from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, PER_MWH, Page
+from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, PER_MWH, Page, chance_text
 
 CASH, RISK = "Cash flow", "Risk"
 _BINS = 40
@@ -72,7 +72,10 @@ def risk_page(inputs: CascadeInputs, scheme: Scheme, progress: Progress) -> Page
         Layer("bars", "npv_histogram", "npv", "share_pct", "base", "Loss", where={"outcome": "Loss"}, colour=3),
         Layer("bars", "npv_histogram", "npv", "share_pct", "base", "Gain", where={"outcome": "Gain"}, colour=0),
     )
-    title, guides = f"NPV distribution: {loss_pct:.0f} % chance of loss", (Guide("x", scheme.ledger.npv, "As planned"),)
+    title, guides = (
+        f"NPV distribution: chance of loss {chance_text(loss_pct)}",
+        (Guide("x", scheme.ledger.npv, "As planned"),),
+    )
     page.charts.insert(
         0, Chart("npv_distribution", title, NPV_AXIS, Axis("Share of futures", "%"), layers, RISK, "", guides, note)
     )

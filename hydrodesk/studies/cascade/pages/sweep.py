@@ -47,7 +47,7 @@ def page(appraisal: Appraisal, progress: Progress) -> Page:
         return Chart(f"{key}_by_ratio", title, RATIO_AXIS, y, layers, SECTION, guides=(guide,), note=note)
 
     charts = [
-        chart("npv", NPV_AXIS, Guide("y", 0, "Break-even")),
+        chart("npv", NPV_AXIS, Guide("y", 0)),
         chart("irr_pct", Axis("IRR", "%"), Guide("y", appraisal.inputs.discount_rate_pct, "Discount rate")),
     ]
     return Page([designs, curves, _capacities(appraisal), _combinations(appraisal)], charts)

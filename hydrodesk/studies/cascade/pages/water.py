@@ -17,6 +17,7 @@ from hydrodesk.studies.cascade.simulation import dispatch
 
 SECTION, RESIDUAL_SECTION = "River", "Residual flow"
 _SLICES = 200
+_HIGHEST_LABEL = 0.9  # Of the profile's height, since a label stands above its point.
 
 
 def page(appraisal: Appraisal) -> Page:
@@ -26,7 +27,7 @@ def page(appraisal: Appraisal) -> Page:
         "profile",
         "River profile and line potential",
         Axis("Distance downstream", "km"),
-        Axis("Height above the last tailwater", "m"),
+        Axis("Height", "m"),
         (
             Layer("band", "profile", "distance_km", "pond_m", "river_m", "Ponds", colour=5),
             Layer("line", "profile", "distance_km", "river_m", label="River without plants", colour=0),
@@ -90,7 +91,7 @@ def _profile(reaches: Table) -> tuple[Table, Table]:
     ]
     labels = (
         Column("distance_km", "Distance", (ends_km[:-1] + ends_km[1:]) / 2, "km"),
-        Column("pond_m", "Level", levels_m[:-1], "m"),
+        Column("pond_m", "Level", np.minimum(levels_m[:-1], _HIGHEST_LABEL * levels_m[0]), "m"),
         Column("text", "Line potential", texts),
     )
     return Table("profile", "Profile", lines, chart_only=True), Table(
