@@ -232,9 +232,10 @@ def _sort_rows(rows: np.ndarray) -> None:
         while gap:
             for row in range(len(rows) - gap):
                 if row & bit == wanted:
-                    upper, lower = rows[row], rows[row + gap]
-                    for lane in range(LANES):
-                        upper[lane], lower[lane] = min(upper[lane], lower[lane]), max(upper[lane], lower[lane])
+                    # With a constant count, a loop this short is unrolled before it can be vectorised.
+                    for lane in range(rows.shape[1]):
+                        upper, lower = rows[row, lane], rows[row + gap, lane]
+                        rows[row, lane], rows[row + gap, lane] = min(upper, lower), max(upper, lower)
             span, wanted, gap = span // 2, bit, span - bit
         bit //= 2
 

@@ -121,7 +121,7 @@ class EflowInputs(Inputs):
 
     statistic: Literal["mean", "median"] = declare(
         "mean", "Indicators by", "How monthly flows, pulse durations and rates of change are summed up in each year. "
-        "Medians take about three times as long.",
+        "Medians take about five times as long.",
         choices={"mean": "Means", "median": "Medians"}, group=_HARM, advanced=True)
     range_low_pct: float = declare(
         25.0, "Target range from", "The percentile of an indicator's natural years at which its target range starts.",

@@ -12,7 +12,7 @@ from hydrodesk.studies.eflow.model import Model
 from hydrodesk.studies.eflow.points import TOTALS
 
 # The first five follow the order of `TOTALS`.
-_SALES, _PURCHASES, _SOLD, _BOUGHT, _SHORT, _STORAGE, _YIELD, _CONTRACT, _FACTOR, _RELEASE = range(0, 10 * LANES, LANES)
+_SALES, _PURCHASES, _SOLD, _BOUGHT, _SHORT, _STORAGE, _YIELD, _CONTRACT, _FACTOR = range(0, 9 * LANES, LANES)
 _TOTAL_COUNT = len(TOTALS)
 
 
@@ -53,8 +53,8 @@ def simulate(
     month_count = len(calendar.months)
     releases = np.empty((len(inflows), LANES), np.float32)
     totals = np.empty((month_count, _TOTAL_COUNT, LANES), np.float32)
-    held = np.empty(10 * LANES, np.float32)
-    held[_STORAGE:_YIELD] = works.initial
+    held = np.empty(9 * LANES, np.float32)
+    held[_STORAGE:_YIELD], held[_YIELD:_CONTRACT] = works.initial, works.empty_yield_mwh
     for step in range(-works.warm_up_months, month_count):
         block = step % month_count
         first, end, month = calendar.month_edges[block], calendar.month_edges[block + 1], calendar.months[block]
@@ -64,9 +64,7 @@ def simulate(
             held[_FACTOR + lane] = lanes[12 + month, lane]
         for day in range(first, end):
             _find_yields(works, held)
-            _run_day(works, held, inflows[day], prices[day], required[day])
-            for lane in range(LANES):
-                releases[day, lane] = held[_RELEASE + lane]
+            _run_day(works, held, inflows[day], prices[day], required[day], releases[day])
         for total in range(_TOTAL_COUNT):
             for lane in range(LANES):
                 totals[block, total, lane] = held[total * LANES + lane]
@@ -75,9 +73,7 @@ def simulate(
 
 @kernel(inline="always")
 def _find_yields(works: Works, held: np.ndarray) -> None:
-    """The level curve as a sum of ramps, which needs no look-up that differs between lanes."""
-    for lane in range(LANES):
-        held[_YIELD + lane] = works.empty_yield_mwh
+    """Add the level curve to the empty reservoir's yield, as ramps, which need no look-up that differs by lane."""
     for segment in range(len(works.segments)):
         start, width, slope = works.segments[segment, 0], works.segments[segment, 1], works.segments[segment, 2]
         for lane in range(LANES):
@@ -85,7 +81,9 @@ def _find_yields(works: Works, held: np.ndarray) -> None:
 
 
 @kernel(inline="always")
-def _run_day(works: Works, held: np.ndarray, inflow: np.float32, price: np.float32, required: np.float32) -> None:
+def _run_day(
+    works: Works, held: np.ndarray, inflow: np.float32, price: np.float32, required: np.float32, releases: np.ndarray
+) -> None:
     relative_price, selling = max(price, ZERO) / works.mean_price, np.float32(price >= 0)
     selling_overflow, full = selling * works.sell_overflow, works.full
     for lane in range(LANES):
@@ -101,7 +99,8 @@ def _run_day(works: Works, held: np.ndarray, inflow: np.float32, price: np.float
         spot_mwh = yield_mwh * (turbine - owed)
         sold, bought, left = max(spot_mwh, ZERO), max(-spot_mwh, ZERO), min(water - release, full)
         held[_STORAGE + lane] = full if overflow >= let_out else left
-        held[_RELEASE + lane] = release
+        held[_YIELD + lane] = works.empty_yield_mwh  # For tomorrow: a loop of its own would not be vectorised.
+        releases[lane] = release
         held[_SALES + lane] += price * sold
         held[_PURCHASES + lane] += price * bought
         held[_SOLD + lane] += sold

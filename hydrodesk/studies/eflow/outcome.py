@@ -41,6 +41,12 @@ class Outcome:
         return self.meets(self.goal, self.recommended)
 
     @property
+    def share_meeting_goal(self) -> float:
+        """The share of the fresh samples in which the recommended portfolio meets the goal."""
+        row = self.recommended
+        return float(self.goal.met(self.points.revenues[row], self.points.alterations[row]).mean())
+
+    @property
     def today(self) -> int | None:
         return self.frontier_count if self.model.inputs.compare_today else None
 

@@ -12,7 +12,7 @@ from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW, Kind
 from hydrodesk.studies.eflow.inputs import SCHEDULE_SERIES, STRATEGIES
 from hydrodesk.studies.eflow.outcome import Outcome
-from hydrodesk.studies.eflow.report import wording
+from hydrodesk.studies.eflow.report import cautions, wording
 from hydrodesk.studies.eflow.report.comparison import SUMMARY, intervals_page, summary_page
 from hydrodesk.studies.eflow.report.details import MONTH_COLUMN, detail_pages
 from hydrodesk.studies.eflow.report.frontiers import frontier_page
@@ -27,7 +27,7 @@ def build_result(outcome: Outcome, progress: Progress) -> Result:
         tuple(wording.figures(outcome)),
         tuple(item for item in items if isinstance(item, Table)),
         tuple(item for item in items if isinstance(item, Chart)),
-        tuple(wording.warnings(outcome)),
+        tuple(cautions.warnings(outcome)),
         (schedule,),
         state=outcome.state(),
     )
