@@ -76,8 +76,8 @@ def _row_changes(place: str, old: Sequence[Inputs], new: Sequence[Inputs], shown
     if len(old) == len(new) and sorted(map(repr, old)) == sorted(map(repr, new)):
         yield Change(place, f"{len(old)} rows", "the same rows in another order")
         return
-    firsts = [[next(iter(row))[1] for row in rows] for rows in (old, new)]
-    for _, old_start, old_end, new_start, new_end in SequenceMatcher(None, *firsts).get_opcodes():
+    old_firsts, new_firsts = ([next(iter(row))[1] for row in rows] for rows in (old, new))
+    for _, old_start, old_end, new_start, new_end in SequenceMatcher(None, old_firsts, new_firsts).get_opcodes():
         for offset, (was, now) in enumerate(zip_longest(old[old_start:old_end], new[new_start:new_end])):
             name = getattr(now or was, "name", "")
             label = f"{place}, row {(old_start if now is None else new_start) + offset + 1}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from datetime import datetime
 
@@ -33,7 +34,7 @@ def unescaped(text: str) -> str:
 
 def plain(words: object) -> str:
     """The form in which headings are compared: retyping may change case, spacing and the raised 3 of m³."""
-    return " ".join(str(words).replace("³", "3").split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", str(words)).split()).casefold()
 
 
 def unused(words: str, taken: Collection[str], pattern: Callable[[str, int], str] = "{} #{}".format) -> str:
@@ -107,7 +108,7 @@ def time_texts(times: np.ndarray) -> list[str]:
     return ["" if text == "NaT" else text.replace("T", " ") for text in iso_times(times)]
 
 
-def number_format(values: np.ndarray, decimals: int | None = None, digits: int = 3) -> str:
+def number_format(values: np.ndarray, decimals: int | None = None, digits: int = 4) -> str:
     """One format for a column: it shows `digits` significant digits of all but its smallest values."""
     if values.dtype.kind == "M":
         whole_days = np.all((values == values.astype("datetime64[D]")) | np.isnat(values))
@@ -116,6 +117,6 @@ def number_format(values: np.ndarray, decimals: int | None = None, digits: int =
         return "General"
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if decimals is None and np.any(sizes != np.rint(sizes)):
-        small = max(np.quantile(sizes, 0.25), sizes.max() / 1e4)
+        small = max(np.quantile(sizes, 0.25), sizes.max() / 1e3)
         decimals = int(np.clip(digits - 1 - np.floor(np.log10(small)), 0, 8))
     return f"#,##0.{'0' * decimals}" if decimals else "#,##0"

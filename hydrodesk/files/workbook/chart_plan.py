@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -83,7 +84,7 @@ def _has_categories(chart: Chart, traces: Sequence[Trace]) -> bool:
 def _by_category(chart: Chart, traces: Sequence[Trace], lying: bool) -> Plan:
     traces = [trace for trace in traces if trace.mark != "labels" and not _is_text(trace.x if lying else trace.y)]
     named = [trace.y if lying else trace.x for trace in traces]
-    words: dict[object, str] = {}
+    words: dict[Any, str] = {}
     for column in named:
         words |= {value: column.text(row) for row, value in enumerate(column.values[:MOST_POINTS].tolist())}
     keys = list(words) if any(map(_is_text, named)) else sorted(words, key=lambda key: key or 0)
@@ -113,6 +114,8 @@ def _by_category(chart: Chart, traces: Sequence[Trace], lying: bool) -> Plan:
             lines.append(Stroke("dashed", guide.label, _GUIDE_COLOUR, np.full(len(keys), guide.value), points_wide=1))
         elif guide.value and guide.label:
             left_out.append(f"{guide.label} at {guide.value:,.6g}")
+    if any(len(column.values) > MOST_POINTS for column in named):
+        left_out.append(f"all after the first {MOST_POINTS:,} values")
     strokes = [*(_stacked(bars, bases) if stacked else bars), *lines]
     return Plan(strokes, [words[key] for key in keys], lying, stacked, left_out=tuple(left_out))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -139,7 +140,7 @@ class Page:
 
     def fit_row(self, row: int, texts: Sequence[tuple[str, float]]) -> None:
         """Make the row high enough for each text at its width in characters."""
-        lines = max(sum(math.ceil((len(part) or 1) / width) for part in text.split("\n")) for text, width in texts)
+        lines = max(len(textwrap.wrap(text, int(width))) + text.count("\n") for text, width in texts) or 1
         dimension = self.sheet.row_dimensions[row]
         dimension.height = min(max(dimension.height or 0, 15 * lines + 3), _MOST_ROW_POINTS)
 
@@ -159,7 +160,7 @@ class Page:
         self.set_widths(widths, first)
         for column, heading in enumerate(headings, first):
             self.put(HEADER_ROW, column, heading, "heading")
-        self.fit_row(HEADER_ROW, [(text, 0.8 * width) for text, width in zip(headings, widths, strict=True)])
+        self.fit_row(HEADER_ROW, [(text, width - 2) for text, width in zip(headings, widths, strict=True)])
         self.sheet.freeze_panes = f"{get_column_letter(frozen_columns + 1)}{HEADER_ROW + 1}"
         self.sheet.print_title_rows = f"{HEADER_ROW}:{HEADER_ROW}"
 

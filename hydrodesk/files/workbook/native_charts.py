@@ -85,7 +85,9 @@ def _series(index: int, stroke: Stroke, plan: Plan, title: str, data: ChartData)
     else:
         series.spPr = GraphicalProperties(solidFill=colour if stroke.look == "bar" else None, ln=no_line)
     if stroke.look == "points":
-        size = 7 if len(stroke.y) < 10 else 5 if len(stroke.y) < 300 else 2
+        # LibreOffice draws later points underneath, so a few that are picked out from many are larger.
+        picked_out = any(other.look == "points" and len(other.y) > len(stroke.y) for other in plan.strokes[:index])
+        size = (7 if len(stroke.y) < 10 else 5 if len(stroke.y) < 300 else 2) + 3 * picked_out
         series.marker = Marker("circle", size, GraphicalProperties(solidFill=colour, ln=no_line))
     if stroke.look == "label":
         hidden = dict.fromkeys(("showVal", "showCatName", "showLegendKey", "showPercent", "showBubbleSize"), False)

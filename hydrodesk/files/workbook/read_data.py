@@ -16,7 +16,7 @@ from hydrodesk.core.problems import MOST_PROBLEMS_LISTED, Problem
 from hydrodesk.core.series import Series
 from hydrodesk.core.units import UNITS, Unit
 from hydrodesk.files.workbook.cells import known_unit, plain, serial_minutes, split_unit, text_minutes, time_texts
-from hydrodesk.files.workbook.finding import RESTORE, Header, cell_text, missing_columns, read_header
+from hydrodesk.files.workbook.finding import RESTORE, cell_text, missing_columns, read_header
 from hydrodesk.files.workbook.manifest import DataEntry, SeriesEntry
 from hydrodesk.files.workbook.source import Row, Serial, Sheet, Source, Unreadable
 
@@ -105,13 +105,14 @@ def _read_sheet(source: Source, sheet: Sheet, entry: DataEntry, problems: list[P
     exported = {header.columns.get(series.heading): series for series in entry.series}
     columns = {c: _Values(sheet, header.row, c, text, exported.get(c)) for c, text in header.texts.items()}
     times = columns.pop(header.columns[entry.time_heading])
+    measured = [c for c, values in columns.items() if values.exported or known_unit(split_unit(values.heading)[1])]
     rows = array("q")
     targets = [(column, values, values.numbers.append) for column, values in columns.items()]
     for number, row in sheet.rows:
         try:
             times.numbers.append(_minutes(row.get(times.column), source.from_1904))
         except ValueError as error:
-            _undated(times, number, row, str(error), header)
+            _undated(times, number, row, str(error), measured)
             continue
         rows.append(number)
         for column, values, append in targets:
@@ -135,10 +136,10 @@ def _minutes(cell: Any, from_1904: bool) -> int:
     return text_minutes(cell_text(cell))
 
 
-def _undated(times: _Values, number: int, row: Row, found: str, header: Header) -> None:
+def _undated(times: _Values, number: int, row: Row, found: str, measured: list[int]) -> None:
     """Report a row with no usable time, unless it is the analyst's own: a note, or a labelled total."""
     cell = row.get(times.column)
-    has_values = any(isinstance(row.get(column), float) for column in header.columns.values())
+    has_values = any(isinstance(row.get(column), float) for column in measured)
     if isinstance(cell, str):
         own = not any(map(str.isdigit, cell)) or not (has_values or cell.strip()[0].isdigit())
     else:
@@ -168,8 +169,9 @@ def _unit(values: _Values, problems: list[Problem]) -> Unit | None:
 def _check_times(parts: list[_Part], entry: DataEntry, problems: list[Problem]) -> bool:
     """Report times that are off the grid or repeated, and exported rows that are gone from among the others."""
     times, before = np.concatenate([part.times for part in parts]), len(problems)
+    dates_unread = any(part.dates.fault_count for part in parts)
     if not len(times):
-        problems.append(parts[0].dates.sheet.problem("there are no dated rows", RESTORE))
+        problems += [] if dates_unread else [parts[0].dates.sheet.problem("there are no dated rows", RESTORE)]
         return False
 
     def report(indices: np.ndarray, found: str, remedy: str) -> None:
@@ -190,7 +192,7 @@ def _check_times(parts: list[_Part], entry: DataEntry, problems: list[Problem]) 
     if steps[-1] - steps[0] >= MOST_STEPS:
         far = order[-1:] if steps[-1] > -steps[0] else order[:1]
         report(far, "{} is too far from the other times", "Check its year")
-    if len(problems) == before and not any(part.dates.fault_count for part in parts):
+    if len(problems) == before and not dates_unread:
         end = max(_offset(series, origin, entry) + series.length for series in entry.series)
         holes = (np.diff(steps) > 1) & (steps[1:] > 0) & (steps[:-1] < end - 1)
         remedy = "Undo the deletion, or put the dates back. To mark a gap, keep its row and clear the value"

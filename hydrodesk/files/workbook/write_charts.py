@@ -21,7 +21,7 @@ from hydrodesk.files.workbook.draft import RESULT_TAB, Draft, Page
 from hydrodesk.files.workbook.native_charts import ChartData, native_chart
 
 COLUMNS, COLUMN_WIDTH = 12, 13.5
-MOST_FACETS = 4
+MOST_FACETS = 6
 _RIGHT_EMU = 900_000  # Just short of a column's width.
 _CHART_ROWS, _MOST_GRID_STEPS = 17, 60
 
@@ -54,7 +54,7 @@ class ChartWriter:
                 grids += [self._grid(chart, title, trace, note) for trace in drawn if trace.mark == "heatmap"]
                 plan = plan_chart(chart, [trace for trace in drawn if trace.mark != "heatmap"])
                 if any(np.isfinite(stroke.y).any() for stroke in plan.strokes):
-                    pictures.append(_Picture(chart, title, plan, _note(note, plan)))
+                    pictures.append(_Picture(chart, title, plan, _note(note, plan, drawn)))
         if not pictures and not grids:
             return
         self._turn_page(bool(pictures))
@@ -68,7 +68,7 @@ class ChartWriter:
             self._line(pictures[first : first + 2])
 
     def _facets(self, chart: Chart) -> Iterator[tuple[str, list[Trace], str]]:
-        options = list(facets(self.result, chart).items())
+        options: list[tuple[str | None, str]] = list(facets(self.result, chart).items())
         note = chart.note
         if len(options) > MOST_FACETS:
             note += f" The first {MOST_FACETS} of {len(options)} such charts are shown."
@@ -132,10 +132,11 @@ class ChartWriter:
         return title, f"A{top}"
 
 
-def _note(note: str, plan: Plan) -> str:
+def _note(note: str, plan: Plan, drawn: Sequence[Trace]) -> str:
+    bands = "A shaded band is drawn here by its two edges." if any(trace.mark == "band" for trace in drawn) else ""
     thinned = "Long records are thinned here." if plan.thinned else ""
     left_out = f"Not drawn here: {'; '.join(plan.left_out)}." if plan.left_out else ""
-    return " ".join(filter(None, (note, thinned, left_out)))
+    return " ".join(filter(None, (note, bands, thinned, left_out)))
 
 
 def _grid_steps(column: Column, *, rising: bool) -> tuple[np.ndarray, list[str]]:

@@ -73,7 +73,7 @@ class InputWriter:
         self, page: Page, row: int, cases: Mapping[str, Inputs], tables: Mapping[str, Page]
     ) -> dict[str, FieldEntry]:
         declared = specs(type(next(iter(cases.values()))))
-        fields = {}
+        fields: dict[str, FieldEntry] = {}
         for group in dict.fromkeys(spec.group for spec in declared.values()):
             if group or fields:
                 page.band(row, self.draft.words(group or "General"), len(cases) + 4)

@@ -67,7 +67,9 @@ def _write_tables(draft: Draft, page: Page, tables: Sequence[Table]) -> list[str
         shown = [_shown(column)[:length] for column in table.columns]
         formats = [number_format(values, c.decimals) for values, c in zip(shown, table.columns, strict=True)]
         widths = [_width(values, column) for values, column in zip(shown, table.columns, strict=True)]
-        widths[0] += max(0, 1.15 * len(table.title) - sum(widths))
+        # The title fits on one line and the note on two, which keeps the frozen rows low.
+        stretch = max(1, max(1.15 * len(table.title), len(table.note) / 1.9) / sum(widths))
+        widths = [stretch * width for width in widths]
         page.header([column.heading for column in table.columns], widths, first)
         page.set_widths([3], last + 1)
         page.put(2, first, table.title, "subtitle")

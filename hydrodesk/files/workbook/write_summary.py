@@ -9,7 +9,7 @@ import numpy as np
 
 from hydrodesk.core.present import present
 from hydrodesk.core.result import Result
-from hydrodesk.files.workbook.cells import number_format, time_texts
+from hydrodesk.files.workbook.cells import number_format, serials, time_texts
 from hydrodesk.files.workbook.draft import Draft, Page
 from hydrodesk.files.workbook.write_results import OUT_OF_DATE, shown_case
 from hydrodesk.project.document import Project
@@ -107,7 +107,7 @@ class SummaryWriter:
                     self.page.put(self._row, column, "none" if value is None else value, "right")
                     texts.append((value or "", self.page.width(column)))
                 else:
-                    self.page.put(self._row, column, value, "right", number_format(np.array([value]), digits=4))
+                    self.page.put(self._row, column, value, "right", number_format(np.array([value])))
             self.page.put(self._row, len(by_case) + 2, figure[2], "beside")
             self.page.fit_row(self._row, texts)
             self._row += 1
@@ -118,9 +118,11 @@ class SummaryWriter:
         for series in self.project.series.values():
             self.draft.progress.check()
             self.page.paragraph(self._row, series.name, 1)
-            cells = [series.step.label, *time_texts(series.times[[0, -1]]), series.missing]
-            for column, value in enumerate(cells, 2):
-                self.page.put(self._row, column, value, "right")
+            ends = series.times[[0, -1]]
+            self.page.put(self._row, 2, series.step.label, "right")
+            for column, day, text in zip((3, 4), serials(ends).tolist(), time_texts(ends), strict=True):
+                self.page.put(self._row, column, text if np.isnan(day) else day, "right", number_format(ends))
+            self.page.put(self._row, 5, series.missing, "right")
             self._row += 1
         for origin in dict.fromkeys(filter(None, (series.origin for series in self.project.series.values()))):
             self._say(f"Source: {origin}", "help")

@@ -69,6 +69,7 @@ def test_the_1904_date_system_gives_the_same_days(exported):
         (cells(B6="#REF!"), "cell B6: the cell shows the error #REF!"),
         (cells(B6=True), 'cell B6: "TRUE" is not a number'),
         (cells(B6=date(2020, 5, 1)), "cell B6: the cell holds a date"),
+        (cells(D4="Mast (m/s)", D10=4), "cell A10: the row has values but no date"),
         (cells(A6=None), "cell A6: the row has values but no date"),
         (cells(A10="06/01/2001", B10=1), 'cell A10: "06/01/2001" cannot be read as a date'),
         (cells(A10="Jan 6 2001", B10=1), 'cell A10: "Jan 6 2001" cannot be read as a date'),
@@ -90,3 +91,8 @@ def test_a_fault_is_named_once_and_never_read_as_a_gap(problems_after, edit, mes
     (problem,) = problems_after(edit)
     assert problem.startswith(f"Sheet '{DAILY}'")
     assert message in problem
+
+
+def test_dates_that_could_mean_two_days_are_each_named(problems_after):
+    problems = problems_after(cells(**{f"A{4 + day}": f"0{day}.01.2001" for day in range(1, 6)}))
+    assert [problem.partition(":")[0][-2:] for problem in problems] == ["A5", "A6", "A7", "A8", "A9"]
