@@ -2,62 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from hydrodesk.core.charts import Layer
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Figure, Result, Table
 from hydrodesk.core.units import MONEY
-from hydrodesk.search.choice import topsis
+from hydrodesk.studies.hedging.browsing import (
+    OBJECTIVES,
+    RULES,
+    SECTIONS,
+    STATIC,
+    THIS_YEAR,
+    Today,
+    chosen_layer,
+    chosen_number,
+    compromise,
+    searched_objectives,
+    within,
+)
 from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, YEARLY, HedgingInputs
 from hydrodesk.studies.hedging.policy import close_year, hedge_slope
-from hydrodesk.studies.hedging.report_front import (
-    CHOSEN_COLOUR,
-    OBJECTIVES,
-    SEARCH,
-    TRADE_OFFS,
-    front_chart,
-    minimised,
-)
-from hydrodesk.studies.hedging.report_model import MODEL
-from hydrodesk.studies.hedging.report_policy import OUTCOMES, RULES, policy_report, slope_axis
+from hydrodesk.studies.hedging.report_front import front_chart
+from hydrodesk.studies.hedging.report_policy import policy_report, slope_axis
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.sheet import parameter_rows, policy_sheet
 from hydrodesk.studies.hedging.simulation import CASH, DEBT
-
-THIS_YEAR = "This year"
-_SECTIONS = (TRADE_OFFS, OUTCOMES, RULES, THIS_YEAR, MODEL, SEARCH)
-
-Limits = Mapping[str, tuple[float, float]]
-
-
-class Today(NamedTuple):
-    """The books before interest, the price outlook, and the year's net revenue with its payout. None is the usual."""
-
-    fund: float | None = None
-    debt: float | None = None
-    price: float | None = None
-    income: float | None = None
-
-
-def within(policies: Table, limits: Limits) -> np.ndarray:
-    """A mask of the policies inside the limits that keep the debt limit, or of all inside if none at all keeps it."""
-    inside = policies["feasible"] | ~policies["feasible"].any()
-    for key, (low, high) in limits.items():
-        inside = inside & (policies[key] >= low) & (policies[key] <= high)
-    return inside
-
-
-def compromise(result: Result, among: np.ndarray) -> int:
-    """The number of the best compromise among a mask of policies, by TOPSIS on the objectives that were searched."""
-    policies = result.table("policies").take(among)
-    keys = tuple(OBJECTIVES)[: int(result.state["settings"][2])]
-    return int(policies["policy"][topsis(minimised(policies, keys))])
 
 
 def chosen_by_inputs(result: Result, inputs: HedgingInputs) -> tuple[int, list[str]]:
@@ -73,33 +45,19 @@ def chosen_by_inputs(result: Result, inputs: HedgingInputs) -> tuple[int, list[s
     if not within(policies, limits).any():
         warnings.append("No policy meets all the limits set in advance, so the compromise was chosen without them.")
         limits = {}
-    return compromise(result, within(policies, limits)), warnings
-
-
-def chosen_number(result: Result) -> int:
-    return int(result.table("chosen")["policy"][0])
-
-
-def today_of(result: Result) -> Today:
-    return Today(*result.state["today"].tolist())
+    return compromise(policies, within(policies, limits), searched_objectives(result)), warnings
 
 
 def with_policy(result: Result, number: int, today: Today, progress: Progress) -> Result:
     """The result with its answer, key figures, policy pages and formulas all about policy `number`."""
     saved, policies = Saved.restored(result.state), result.table("policies")
     chosen = replace(policies.take(slice(number - 1, number)), key="chosen", chart_only=True)
-    report, front = policy_report(saved, number, progress), front_chart("cash", "debt")
-    marker = Layer("points", "chosen", "cash", "debt", label=f"Chosen: policy {number}", colour=CHOSEN_COLOUR)
-    front = replace(front, layers=(*front.layers, marker, Layer("labels", "chosen", "cash", "debt", "policy")))
+    report, front = policy_report(saved, number, progress), front_chart(chosen_layer("cash", "debt", number))
     rows = [row[1:] for row in parameter_rows(saved.policy(number))]
     headings = [("item", "Parameter"), ("value", "Value")]
     parameters = Table.from_rows("policy", f"Parameters of policy {number}", headings, rows, section=RULES)
-    news = Result(
-        _answer(saved, policies, number),
-        _figures(saved, chosen),
-        (policies, chosen, *report.tables, parameters),
-        (front, *report.charts),
-    )
+    tables, charts = (policies, chosen, *report.tables, parameters), (front, *report.charts)
+    news = Result(_answer(saved, policies, number), _figures(saved, chosen), tables, charts)
     return with_today(_amended(result, news), today)
 
 
@@ -139,7 +97,7 @@ def _amended(result: Result, news: Result) -> Result:
 
     def merged(old: tuple, new: tuple) -> tuple:
         items = {item.key: item for item in (*old, *new)}.values()
-        return tuple(sorted(items, key=lambda item: _SECTIONS.index(item.section)))
+        return tuple(sorted(items, key=lambda item: SECTIONS.index(item.section)))
 
     kept = [figure for figure in result.figures if figure.key not in news.summary]
     tables, charts = merged(result.tables, news.tables), merged(result.charts, news.charts)
@@ -173,8 +131,8 @@ def _answer(saved: Saved, policies: Table, number: int) -> str:
         f"Policy {number} ({kind}) takes the peak debt of a 1-in-20 future from {number_text(bare_debt, 3)} to "
         f"{money(debt)}, and {price(cash)}. It {hedging}, and {reserve}."
     )
-    static = (policies["formulation"] == "static") & policies["feasible"]
-    if kind == "static" or not static.any():
+    static = (policies["formulation"] == STATIC) & policies["feasible"]
+    if kind == STATIC or not static.any():
         return answer
     rivals = static & (policies["debt"] <= debt) & ((policies["fund"] <= fund) | (saved.objectives == 2))
     likeness = "as little debt" + (" and fund" if saved.objectives == 4 else "")

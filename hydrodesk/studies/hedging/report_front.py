@@ -4,30 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.result import Column, Figure, Result, Table
-from hydrodesk.search.choice import non_dominated
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, YEARLY
-from hydrodesk.studies.hedging.optimise import DYNAMIC, STATIC, Found
+from hydrodesk.studies.hedging.browsing import (
+    CHOOSE,
+    FORMULATIONS,
+    GREY,
+    OBJECTIVES,
+    SEARCH,
+    TRADE_OFFS,
+    best_on,
+    policy_layers,
+    sub_problems,
+    within,
+)
+from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH
+from hydrodesk.studies.hedging.optimise import Found
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.scales import Goals
-from hydrodesk.studies.hedging.simulation import DEBT, DEBT_GROWTH, SIGNS
-
-TRADE_OFFS, SEARCH = "Trade-offs", "Search"
-OBJECTIVES = {
-    "cash": Axis("Mean cash flow", YEARLY),
-    "debt": Axis("Peak debt, 1 in 20", MILLIONS),
-    "hedge": Axis("Chance of hedging"),
-    "fund": Axis("Mean peak fund", MILLIONS),
-}
-FORMULATIONS = {STATIC: "Static", DYNAMIC: "Dynamic"}
-COLOURS = {DYNAMIC: 0, STATIC: 1}
-GREY, CHOSEN_COLOUR = 7, 3
-_SHORT_NAMES = {"cash": "cash", "debt": "debt", "hedge": "hedging", "fund": "fund"}
+from hydrodesk.studies.hedging.simulation import DEBT, DEBT_GROWTH
 
 
 def preview(found: Found, goals: Goals) -> Result:
@@ -38,7 +36,7 @@ def preview(found: Found, goals: Goals) -> Result:
         f"Searching: {len(policies):,} policies on the fronts, of {found.candidates:,} tried; hypervolume "
         f"{found.curve[-1, 1]:.4f}. These scores are provisional. Stop keeps the policies and validates them."
     )
-    return Result(answer, (), (replace(policies, chart_only=True), table), (front_chart("cash", "debt"), chart))
+    return Result(answer, (), (replace(policies, chart_only=True), table), (front_chart(), chart))
 
 
 def front_result(scores: Mapping[str, np.ndarray], found: Found, goals: Goals, saved: Saved) -> Result:
@@ -46,7 +44,7 @@ def front_result(scores: Mapping[str, np.ndarray], found: Found, goals: Goals, s
     policies = _policies(scores, goals)
     summary = _formulations(scores, goals)
     curve, curve_chart = _curve(found, SEARCH)
-    tables, charts = [summary, policies, curve, _settings(found, goals, saved)], [front_chart("cash", "debt")]
+    tables, charts = [summary, policies, curve, _settings(found, goals, saved)], [front_chart()]
     if saved.objectives == 4:
         table, chart = _sub_problems(policies)
         tables, charts = [*tables, table], [*charts, chart]
@@ -54,34 +52,10 @@ def front_result(scores: Mapping[str, np.ndarray], found: Found, goals: Goals, s
     return Result("", tuple(figures), tuple(tables), (*charts, curve_chart), tuple(_warnings(policies, saved)))
 
 
-def front_chart(x: str, y: str) -> Chart:
-    layers = [
-        Layer("points", "policies", x, y, label=FORMULATIONS[name], where={"formulation": name}, colour=colour)
-        for name, colour in COLOURS.items()
-    ]
+def front_chart(*marks: Layer) -> Chart:
     note = "Each point is a policy. Lower right is better: more cash, less debt."
-    return Chart("front", "What less debt costs", OBJECTIVES[x], OBJECTIVES[y], tuple(layers), TRADE_OFFS, note=note)
-
-
-def minimised(policies: Table, keys: tuple[str, ...]) -> np.ndarray:
-    signs = dict(zip(OBJECTIVES, SIGNS, strict=True))
-    return np.column_stack([signs[key] * policies[key] for key in keys])
-
-
-def sub_problems() -> dict[str, tuple[str, ...]]:
-    """Every two and three objectives, by name. Those with debt come first: without it, doing nothing is best."""
-    subsets = [keys for size in (2, 3) for keys in combinations(OBJECTIVES, size)]
-    subsets.sort(key=lambda keys: "debt" not in keys)
-    return {
-        " and ".join(", ".join(map(_SHORT_NAMES.__getitem__, keys)).rsplit(", ", 1)).capitalize(): keys
-        for keys in subsets
-    }
-
-
-def best_on(policies: Table, keys: tuple[str, ...]) -> np.ndarray:
-    """The rows that no other feasible policy beats on these objectives."""
-    rows = np.flatnonzero(policies["feasible"])
-    return rows[non_dominated(minimised(policies, keys)[rows])]
+    axes, layers = (OBJECTIVES["cash"], OBJECTIVES["debt"]), (*policy_layers("policies", "cash", "debt"), *marks)
+    return Chart("front", "What less debt costs", *axes, layers, TRADE_OFFS, note=note)
 
 
 def _policies(scores: Mapping[str, np.ndarray], goals: Goals) -> Table:
@@ -99,7 +73,7 @@ def _policies(scores: Mapping[str, np.ndarray], goals: Goals) -> Table:
         ),
         Column("feasible", "Keeps the debt limit", goals.violations(rows) == 0),
     )
-    return Table("policies", "Every policy on the fronts", columns, TRADE_OFFS)
+    return Table("policies", "Every policy on the fronts", columns, CHOOSE)
 
 
 def _formulations(scores: Mapping[str, np.ndarray], goals: Goals) -> Table:
@@ -123,7 +97,7 @@ def _decimals(values: np.ndarray) -> int:
 def _sub_problems(policies: Table) -> tuple[Table, Chart]:
     parts = []
     for name, keys in sub_problems().items():
-        best = policies.take(best_on(policies, keys))
+        best = policies.take(best_on(policies, within(policies, {}), keys))
         columns = (Column("objectives", "Objectives", np.full(len(best), name)), *best.columns[:6])
         parts.append(Table("sub_problems", "The fronts of sub-problems", columns, TRADE_OFFS, chart_only=True))
     layers = (

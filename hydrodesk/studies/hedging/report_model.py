@@ -8,12 +8,11 @@ from hydrodesk.core.calendar import MONTH_NAMES
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.inputs import Inputs, specs
 from hydrodesk.core.result import Column, Figure, Result, Table
+from hydrodesk.studies.hedging.browsing import GREY, MODEL
 from hydrodesk.studies.hedging.history import water_months
 from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, HedgingInputs
 from hydrodesk.studies.hedging.record import Monthly, Record, World
-from hydrodesk.studies.hedging.report_front import GREY
 
-MODEL = "Model"
 _POINTS = 1000
 _MODEL_KEYS = (
     "reading_correlations", "generation_memory", "generation_noise", "least_gwh", "most_gwh",

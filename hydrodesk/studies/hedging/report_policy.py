@@ -7,13 +7,13 @@ import numpy as np
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Result, Table
+from hydrodesk.studies.hedging.browsing import OUTCOMES, RULES
 from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.record import Record
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.sensitivity import sensitivities, states_and_actions
 from hydrodesk.studies.hedging.simulation import Trace
 
-OUTCOMES, RULES = "Outcomes", "How it decides"
 STATES = {
     "fund": Axis("Fund", MILLIONS),
     "debt": Axis("Debt", MILLIONS),

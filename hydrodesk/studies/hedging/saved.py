@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from hydrodesk.studies.hedging.browsing import FORMULATIONS
 from hydrodesk.studies.hedging.policy import Terms
 from hydrodesk.studies.hedging.record import Record
 from hydrodesk.studies.hedging.simulation import Drivers, Trace, trace
@@ -54,22 +55,20 @@ class Saved:
             "unmanaged": self.unmanaged,
             "sample": np.array(self.sample, np.float32),
             "past": np.array(self.past or (), float),
-            "settings": np.array([self.horizon, self.stale, self.objectives]),
+            "horizon": np.array([self.horizon]),
+            "stale": np.array([self.stale]),
+            "objective_count": np.array([self.objectives]),
             "index_unit": np.array([self.index_unit]),
             **{f"{name}_policies": rows for name, rows in self.policies.items()},
         }
 
     @classmethod
     def restored(cls, state: Mapping[str, np.ndarray]) -> Saved:
-        horizon, stale, objectives = state["settings"].tolist()
         return cls(
             Terms(*state["terms"].tolist()),
-            {name: state[f"{name}_policies"] for name in ("static", "dynamic") if f"{name}_policies" in state},
+            {name: state[f"{name}_policies"] for name in FORMULATIONS if f"{name}_policies" in state},
             state["unmanaged"],
             Record(*state["sample"].astype(float)),
             Record(*state["past"]) if state["past"].size else None,
-            horizon,
-            bool(stale),
-            objectives,
-            str(state["index_unit"][0]),
+            *(state[key].item() for key in ("horizon", "stale", "objective_count", "index_unit")),
         )

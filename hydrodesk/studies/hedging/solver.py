@@ -9,11 +9,12 @@ import numpy as np
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
 from hydrodesk.core.study import Data
+from hydrodesk.studies.hedging.browsing import DYNAMIC, STATIC, Today
 from hydrodesk.studies.hedging.checks import check_inputs
-from hydrodesk.studies.hedging.choosing import Today, chosen_by_inputs, with_policy
+from hydrodesk.studies.hedging.choosing import chosen_by_inputs, with_policy
 from hydrodesk.studies.hedging.genes import decode
 from hydrodesk.studies.hedging.inputs import HedgingInputs
-from hydrodesk.studies.hedging.optimise import DYNAMIC, STATIC, Found, Task, run_tasks
+from hydrodesk.studies.hedging.optimise import Found, Task, run_tasks
 from hydrodesk.studies.hedging.record import Record, build_world
 from hydrodesk.studies.hedging.report_front import front_result, preview
 from hydrodesk.studies.hedging.report_model import model_check
