@@ -13,6 +13,7 @@ from hydrodesk.core.calendar import MONTH_NAMES, Step, months_of, water_years_of
 from hydrodesk.core.problems import refusal
 from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW
+from hydrodesk.hydrology.flow_statistics import runs
 
 Statistic = Literal["median", "mean"]
 Middle = Callable[[np.ndarray], float]
@@ -93,10 +94,9 @@ def whole_years(flow: Series, year_start: int = 1, longest_gap_days: int = LONGE
     daily = flow.resample(Step.DAY, min_cover=0.5)
     days, flows = daily.times.astype("datetime64[D]"), daily.values.copy()
     filled = np.zeros(len(flows), dtype=bool)
-    for start, length in zip(*_runs(np.isnan(flows)), strict=True):
-        end = start + length
-        if length <= longest_gap_days and start > 0 and end < len(flows):
-            flows[start:end] = np.linspace(flows[start - 1], flows[end], length + 2)[1:-1]
+    for start, end in zip(*runs(np.isnan(flows)), strict=True):
+        if end - start <= longest_gap_days and start > 0 and end < len(flows):
+            flows[start:end] = np.linspace(flows[start - 1], flows[end], end - start + 2)[1:-1]
             filled[start:end] = True
     year_of_day = water_years_of(days, year_start)
     spoilt = np.isnan(flows)
@@ -164,12 +164,6 @@ def _changes(flow: np.ndarray, middle: Middle) -> list[float]:
 def _pulses(record: WholeYears, inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Starts and lengths. A pulse belongs whole to the year it starts in, and ends where a year is left out."""
     breaks = np.flatnonzero(np.diff(record.days).astype(np.int64) > 1) + 1
-    runs = [_runs(stretch) for stretch in np.split(inside, breaks)]
-    starts = [found + offset for (found, _), offset in zip(runs, [0, *breaks], strict=True)]
-    return np.concatenate(starts), np.concatenate([lengths for _, lengths in runs])
-
-
-def _runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The start and length of every run of true values."""
-    flips = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return flips[::2], flips[1::2] - flips[::2]
+    stretches = zip(np.split(inside, breaks), [0, *breaks], strict=True)
+    starts, ends = np.hstack([np.array(runs(stretch)) + offset for stretch, offset in stretches])
+    return starts, ends - starts

@@ -24,6 +24,6 @@ def add(project: Project) -> Project:
         today_contracts_mwh=(9000,),
         today_bidding_pct=(1,),
         sample_years=20,
-        frontier_evaluations=20_000,
-        generations=80,
+        frontier_evaluations=16_400,
+        generations=60,
     )

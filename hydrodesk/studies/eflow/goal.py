@@ -43,4 +43,6 @@ class Goal:
 
 
 def money_text(millions: float) -> str:
-    return f"{number_text(millions)} million {MONEY}" if abs(millions) >= 1 else f"{millions * 1e6:,.0f} {MONEY}"
+    if abs(millions) >= 1:
+        return f"{number_text(millions)} million {MONEY}"
+    return f"{number_text(float(f'{millions * 1e6:.3g}'))} {MONEY}"

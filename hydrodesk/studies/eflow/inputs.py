@@ -46,7 +46,7 @@ class EflowInputs(Inputs):
 
     contract_prices: tuple[float, ...] = declare(
         (), "Contract price", f"The price of energy sold by contract. {_MONTHLY}",
-        unit=PRICE, ge=0, le=_MOST_PRICE, blank="each month's mean spot price", group=_MARKET)
+        unit=PRICE, ge=0, le=_MOST_PRICE, blank="the mean spot price", group=_MARKET)
     contract_cap_pct: float = declare(
         100.0, "Contract cap", "The most that may be sold by contract in any month, as a share of full output. "
         "Lower it to stop the search from selling energy that has to be bought back.",
@@ -130,11 +130,11 @@ class EflowInputs(Inputs):
         75.0, "Target range to", "The percentile at which the target range ends.",
         unit="%", ge=0, le=100, group=_HARM, advanced=True)
     low_pulse_m3s: float | None = declare(
-        None, "Low pulse threshold", "A flow at or below this is in a low pulse.",
-        unit=FLOW, ge=0, le=1e7, blank="the natural 25th percentile", group=_HARM, advanced=True)
+        None, "Low pulse threshold", "A natural or regulated flow at or below this is in a low pulse.",
+        unit=FLOW, ge=0, le=1e7, blank="25th percentile", group=_HARM, advanced=True)
     high_pulse_m3s: float | None = declare(
         None, "High pulse threshold", "A flow at or above this is in a high pulse, which 'With pulses' passes through.",
-        unit=FLOW, ge=0, le=1e7, blank="the natural 75th percentile", group=_HARM, advanced=True)
+        unit=FLOW, ge=0, le=1e7, blank="75th percentile", group=_HARM, advanced=True)
 
     inflow_sampling: Literal["synthetic", "resampled", "record"] = declare(
         "synthetic", "Inflow samples", "New flows with the record's statistics, the record's years drawn at random, "
@@ -142,8 +142,9 @@ class EflowInputs(Inputs):
         choices={"synthetic": "Synthetic flows", "resampled": "Years drawn at random", "record": "The record itself"},
         group=_SAMPLES, advanced=True)
     sample_years: int | None = declare(
-        None, "Years in a sample", "Alteration counts years, so short samples give a coarse measure.",
-        ge=5, le=100, blank="as the record, from 15 to 30", when={"inflow_sampling": ["synthetic", "resampled"]},
+        None, "Years in a sample", "Alteration counts years, so short samples give a coarse measure. Left empty, a "
+        "sample is as long as the record, within 15 to 30 years.",
+        ge=5, le=100, blank="as the record", when={"inflow_sampling": ["synthetic", "resampled"]},
         group=_SAMPLES, advanced=True)
     search_samples: int = declare(
         8, "Samples in the search", "Every candidate of a generation is scored on the same samples, this many.",

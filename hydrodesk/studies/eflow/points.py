@@ -28,6 +28,11 @@ class Points:
     degrees: np.ndarray
     monthly: np.ndarray
 
+    def __post_init__(self) -> None:
+        """The order of a sum follows the layout in memory, which must not change on being saved and opened."""
+        for field in fields(self):
+            object.__setattr__(self, field.name, np.ascontiguousarray(getattr(self, field.name)))
+
     def __len__(self) -> int:
         return len(self.strategy)
 

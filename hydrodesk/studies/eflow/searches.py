@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from hydrodesk.core.numbers import keep_all
 from hydrodesk.core.progress import Progress
 from hydrodesk.hydrology.iha_lanes import LANES
 from hydrodesk.search.archive import Front
@@ -39,9 +40,12 @@ class Searches:
         self._most = np.concatenate([model.contract_caps_mwh, np.full(12, MOST_FACTOR)])
         usual = np.concatenate([daily_mwh * MONTH_DAYS, np.full(12, model.mean_flow_m3s / model.plant.full)])
         self._stretch = 2 * np.log(np.maximum(self._most / usual - 1, 1.001))
+        self._per_step = 10 ** -np.floor(np.log10(np.minimum(usual, np.where(self._most > 0, self._most, 1)) / 100))
 
     def portfolios(self, genes: np.ndarray) -> np.ndarray:
-        return self._most * np.expm1(self._stretch * genes) / np.expm1(self._stretch)
+        """In round numbers that can be put in a contract, in steps of at most a hundredth of the usual value."""
+        exact = self._most * (np.expm1(self._stretch * genes) / np.expm1(self._stretch))
+        return np.minimum(keep_all(np.floor(exact * self._per_step) / self._per_step), self._most)
 
     def frontiers(self, progress: Progress, show: Callable[[Mapping[str, Front]], None]) -> dict[str, Front]:
         """Each strategy's front of (-revenue, alteration).
@@ -96,7 +100,7 @@ class Searches:
         if front is not None:
             richest = self.pursue(Goal("revenue", np.inf), strategy, front, progress.part(0.5, 1))
             genes += [front.variables, richest[: LANES // 2]]
-        return self.portfolios(np.unique(np.vstack(genes), axis=0))
+        return np.unique(self.portfolios(np.vstack(genes)), axis=0)
 
     def _some_samples(self, rng: np.random.Generator) -> Sequence[Sample]:
         return [self._pool[index] for index in rng.choice(len(self._pool), self._inputs.search_samples, replace=False)]

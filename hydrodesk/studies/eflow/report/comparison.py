@@ -91,7 +91,7 @@ def _intervals(outcome: Outcome, measure: str, axis: Axis) -> list[Chart | Table
         Column("to", "To", np.where(np.isinf(highs), np.nan, highs), axis.unit),
         Column("kind", "Interval", kinds, names=_KINDS),
         strategy_column(best, "recommended", "Best over most of it"),
-        Column("strategies", "On the frontier of", [", ".join(STRATEGIES[key] for key in keys) for keys in members]),
+        Column("strategies", "Frontiers", [", ".join(STRATEGIES[key] for key in keys) for keys in members]),
     )
     note = {
         "revenue": "For a planned revenue, the best strategy alters the river least. Below every frontier, the "
@@ -99,6 +99,7 @@ def _intervals(outcome: Outcome, measure: str, axis: Axis) -> list[Chart | Table
         "alteration": "For a limit on alteration, the best strategy earns most. Above every frontier, altering the "
         "river further earns nothing more.",
     }[measure]
+    note += " A strategy whose frontier stops short of an interval can still be the best for it."
     table = Table(f"{measure}_intervals", f"Intervals of {measure}", columns, INTERVALS, note)
     bars = [
         (key, low, high, kind)

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrodesk.core.calendar import MONTH_NAMES
+from hydrodesk.core.calendar import MONTH_NAMES, months_of
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
+from hydrodesk.core.numbers import keep_all
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Table
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
 from hydrodesk.hydrology import iha, rva
 from hydrodesk.studies.eflow.inputs import REVENUE
-from hydrodesk.studies.eflow.model import CONTRACTS, FACTORS
+from hydrodesk.studies.eflow.model import CONTRACTS, FACTORS, Model
 from hydrodesk.studies.eflow.operation import Operation, operate
 from hydrodesk.studies.eflow.outcome import Outcome
 from hydrodesk.studies.eflow.points import BOUGHT_MWH, MILLION, PURCHASES, SHORT_DAYS, SOLD_MWH, SPOT_SALES
@@ -22,6 +23,7 @@ from hydrodesk.studies.eflow.samples import Sampler
 
 PORTFOLIO, RIVER, INDICATORS = "Portfolio", "River", "Indicators"
 MONTH_COLUMN = Column("month", "Month", [name[:3] for name in MONTH_NAMES])
+_ON_RECORD = "The portfolio run through the inflow record itself."
 _GRADES = {grade: grade.capitalize() for grade in ("low", "moderate", "high")}
 
 
@@ -30,7 +32,8 @@ def detail_pages(outcome: Outcome, progress: Progress) -> list[Chart | Table]:
     strategy, portfolio = outcome.points.strategy[row], outcome.points.portfolio[row]
     operation = operate(model, strategy, portfolio, model.record, Sampler(model).record_prices())
     progress.check()
-    items = [*_portfolio(outcome), *_river(outcome, operation), *_indicators(outcome, operation)]
+    months = _months(outcome)
+    items = [*_portfolio(months), *_river(model, operation, months), *_indicators(outcome, operation)]
     return [_compared(outcome), *(replace(item, title=f"{item.title}: {outcome.name(row)}") for item in items)]
 
 
@@ -44,92 +47,110 @@ def _compared(outcome: Outcome) -> Table:
     return Table("portfolios", "Portfolios compared", columns, PORTFOLIO, "The first is the one shown on these pages.")
 
 
-def _portfolio(outcome: Outcome) -> list[Chart | Table]:
+def _months(outcome: Outcome) -> Table:
     model, points, row = outcome.model, outcome.points, outcome.shown
     contracts_mwh, totals = points.portfolio[row, CONTRACTS], points.monthly[row]
-    contract_revenue = contracts_mwh * model.contract_prices / MILLION
+    contracted = contracts_mwh * model.contract_prices / MILLION
     sales, purchases = totals[SPOT_SALES] / MILLION, 0 - totals[PURCHASES] / MILLION
+    decimals = int(np.clip(3 - np.floor(np.log10(abs(points.revenue[row]) + 1e-9)), 0, 6))
     columns = (
         MONTH_COLUMN,
-        Column("contract_mwh", "Contract", contracts_mwh, "MWh", 1),
-        Column("bidding_pct", "Bidding factor", 100 * points.portfolio[row, FACTORS], "%"),
+        Column("contract_mwh", "Contract", contracts_mwh, "MWh"),
+        Column("bidding_pct", "Bidding factor", keep_all(100 * points.portfolio[row, FACTORS]), "%"),
         Column("spot_mwh", "Day-ahead", totals[SOLD_MWH], "MWh", 1),
         Column("bought_mwh", "Bought", totals[BOUGHT_MWH], "MWh", 1),
-        Column("contract_revenue", "Contract revenue", contract_revenue, REVENUE),
-        Column("spot_revenue", "Day-ahead revenue", sales, REVENUE),
-        Column("purchases", "Purchases", purchases, REVENUE),
-        Column("revenue", "Revenue", contract_revenue + sales + purchases, REVENUE),
-        Column("minimum_flow_m3s", "Minimum flow", model.minimum_flows_m3s(points.strategy[row]), FLOW),
+        Column("contract_revenue", "Contract revenue", contracted, REVENUE, decimals),
+        Column("spot_revenue", "Day-ahead revenue", sales, REVENUE, decimals),
+        Column("purchases", "Purchases", purchases, REVENUE, decimals),
+        Column("revenue", "Revenue", contracted + sales + purchases, REVENUE, decimals),
         Column("shortfall_days", "E-flow shortfall", totals[SHORT_DAYS], "days", 2),
     )
-    markets = [
-        ("Contract", contracts_mwh.sum() / 1000, contract_revenue.sum()),
-        ("Day-ahead sales", totals[SOLD_MWH].sum() / 1000, sales.sum()),
-        ("Purchases", 0 - totals[BOUGHT_MWH].sum() / 1000, purchases.sum()),
-    ]
-    markets.append(("Total", sum(market[1] for market in markets), sum(market[2] for market in markets)))
-    headings = [("market", "Market"), ("energy_gwh", "Energy", "GWh"), ("revenue", "Revenue", REVENUE)]
+    return Table("portfolio", "Month by month", columns, PORTFOLIO, "Means over the fresh samples.")
+
+
+def _portfolio(months: Table) -> list[Chart | Table]:
     energy = {"contract_mwh": "Contract", "spot_mwh": "Day-ahead", "bought_mwh": "Bought"}
     money = {"contract_revenue": "Contract", "spot_revenue": "Day-ahead", "purchases": "Purchases"}
+    energies_gwh = np.array([months[key].sum() for key in energy]) * [1, 1, -1] / 1000 + 0.0
+    revenues = [months[key].sum() for key in (*money, "revenue")]
+    markets = (
+        Column("market", "Market", [*money.values(), "Total"]),
+        Column("energy_gwh", "Energy", [*energies_gwh, energies_gwh.sum()], "GWh", 3),
+        replace(months.column("revenue"), values=revenues),
+    )
     bidding = "The share of the energy in store, beyond the contract, that is bid on a day at the mean price."
     return [
         _monthly_bars("energy", "Contracts, sales and purchases", Axis("Energy", "MWh"), energy),
         replace(_monthly_bars("bidding", "Bidding factors", Axis("Factor", "%"), {"bidding_pct": ""}), note=bidding),
         _monthly_bars("markets", "Revenue by market", Axis("Revenue", REVENUE), money),
-        Table("portfolio", "Month by month", columns, PORTFOLIO, "Means over the fresh samples."),
-        Table.from_rows("markets", "A mean year by market", headings, markets, section=PORTFOLIO),
+        months,
+        Table("markets", "A mean year by market", markets, PORTFOLIO),
     ]
 
 
-def _monthly_bars(key: str, title: str, axis: Axis, labels: dict[str, str], section: str = PORTFOLIO) -> Chart:
+def _monthly_bars(key: str, title: str, axis: Axis, labels: dict[str, str]) -> Chart:
     layers = tuple(Layer("bars", "portfolio", "month", column, label=label) for column, label in labels.items())
-    return Chart(key, title, Axis("Month"), axis, layers, section)
+    return Chart(key, title, Axis("Month"), axis, layers, PORTFOLIO)
 
 
-def _river(outcome: Outcome, operation: Operation) -> list[Chart | Table]:
-    record, reservoir = outcome.model.record, outcome.model.reservoir
+def _river(model: Model, operation: Operation, months: Table) -> list[Chart | Table]:
+    record, axis = model.record, Axis("Flow", FLOW)
+    flows = [
+        Column("natural_m3s", "Natural", record.flows, FLOW),
+        Column("release_m3s", "Regulated", operation.release_m3s, FLOW),
+        Column("required_m3s", "E-flow due", operation.required_m3s, FLOW),
+    ]
+    storage = Column("storage_hm3", "Live storage", operation.storage[1:] * HM3_PER_M3S_DAY, "hm³")
+    month = months_of(record.days) - 1
+    means = [replace(flow, values=np.bincount(month, flow.values) / np.bincount(month)) for flow in flows]
+    by_month, by_day = (
+        tuple(Layer("line", table, x, flow.key, label=flow.label) for flow in flows)
+        for table, x in (("regime", "month"), ("daily", "date"))
+    )
+    stored, full = Layer("line", "daily", "date", storage.key), Guide("y", model.reservoir.live_storage_hm3, "Full")
+    short = bool(months["shortfall_days"].any())
+    note = _ON_RECORD if short else f"{_ON_RECORD} No day of the fresh samples falls short of the e-flow."
+    shortfall = _monthly_bars("shortfall", "E-flow shortfall", Axis("In a mean year", "days"), {"shortfall_days": ""})
+    explained = "Days on which the reservoir is empty and the inflow is less than the e-flow."
+    return [
+        Chart("regime", "Mean flow by month", Axis("Month"), axis, by_month, RIVER, note=note),
+        Chart("flows", "Daily flow", Axis("Date"), axis, by_day, RIVER),
+        Chart("storage", "Storage", Axis("Date"), Axis("Live storage", "hm³"), (stored,), RIVER, guides=(full,)),
+        *([replace(shortfall, section=RIVER, note=explained)] if short else []),
+        Table("regime", "Mean flow by month", (MONTH_COLUMN, *means), RIVER),
+        _days(record, [*flows, storage]),
+        _years(record, operation),
+    ]
+
+
+def _days(record: iha.WholeYears, columns: list[Column]) -> Table:
+    """Years that were left out stay blank, so that no line is drawn across them."""
     days = np.arange(record.days[0], record.days[-1] + 1)
-    storage_hm3 = operation.storage[1:] * HM3_PER_M3S_DAY
+    padded = np.full((len(columns), len(days)), np.nan)
+    padded[:, (record.days - days[0]).astype(int)] = [column.values for column in columns]
+    filled = (replace(column, values=values) for column, values in zip(columns, padded, strict=True))
+    return Table("daily", "Day by day", (Column("date", "Date", days), *filled), chart_only=True)
 
-    def daily(key: str, label: str, values: np.ndarray, unit: str = FLOW) -> Column:
-        """Years that were left out stay blank, so that no line is drawn across them."""
-        padded = np.full(len(days), np.nan)
-        padded[(record.days - days[0]).astype(int)] = values
-        return Column(key, label, padded, unit)
 
+def _years(record: iha.WholeYears, operation: Operation) -> Table:
     def yearly(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values.astype(float), record.edges[:-1])
 
-    flows = [
-        daily("natural_m3s", "Natural", record.flows),
-        daily("release_m3s", "Regulated", operation.release_m3s),
-        daily("required_m3s", "E-flow due", operation.required_m3s),
+    volumes = [
+        ("inflow_hm3", "Inflow", yearly(record.flows)),
+        ("turbined_hm3", "Through turbines", yearly(operation.turbine_m3s)),
+        ("spilt_hm3", "Spilt", yearly(operation.release_m3s - operation.turbine_m3s)),
+        ("storage_hm3", "Storage at the end", operation.storage[record.edges[1:]]),
     ]
-    by_day = (Column("date", "Date", days), *flows, daily("storage_hm3", "Live storage", storage_hm3, "hm³"))
-    by_year = (
+    columns = (
         Column("year", "Water year", record.years),
         Column("revenue", "Revenue", yearly(operation.revenue) / MILLION, REVENUE),
         Column("energy_gwh", "Generated", yearly(operation.contract_mwh + operation.spot_mwh) / 1000, "GWh", 2),
         Column("bought_gwh", "Bought", yearly(np.maximum(-operation.spot_mwh, 0)) / 1000, "GWh", 2),
-        Column("inflow_hm3", "Inflow", yearly(record.flows) * HM3_PER_M3S_DAY, "hm³"),
-        Column("turbined_hm3", "Through turbines", yearly(operation.turbine_m3s) * HM3_PER_M3S_DAY, "hm³"),
-        Column("spilt_hm3", "Spilt", yearly(operation.release_m3s - operation.turbine_m3s) * HM3_PER_M3S_DAY, "hm³"),
-        Column("storage_hm3", "Storage at the end", storage_hm3[record.edges[1:] - 1], "hm³"),
+        *(Column(key, label, volume * HM3_PER_M3S_DAY, "hm³", 2) for key, label, volume in volumes),
         Column("shortfall_days", "E-flow shortfall", yearly(operation.short).astype(int), "days"),
     )
-    lines = tuple(Layer("line", "daily", "date", column.key, label=column.label) for column in flows)
-    stored, full = (Layer("line", "daily", "date", "storage_hm3"),), (Guide("y", reservoir.live_storage_hm3, "Full"),)
-    note = "The portfolio run through the inflow record itself."
-    shortfall = _monthly_bars(
-        "shortfall", "E-flow shortfall", Axis("In a mean year", "days"), {"shortfall_days": ""}, RIVER
-    )
-    return [
-        Chart("flows", "Natural and regulated flow", Axis("Date"), Axis("Flow", FLOW), lines, RIVER, note=note),
-        Chart("storage", "Storage", Axis("Date"), Axis("Live storage", "hm³"), stored, RIVER, guides=full),
-        replace(shortfall, note="Days on which the reservoir is empty and the inflow is less than the e-flow."),
-        Table("daily", "Day by day", by_day, chart_only=True),
-        Table("record_years", "The record, year by year", by_year, RIVER, note),
-    ]
+    return Table("record_years", "The record, year by year", columns, RIVER, _ON_RECORD)
 
 
 def _indicators(outcome: Outcome, operation: Operation) -> list[Chart | Table]:

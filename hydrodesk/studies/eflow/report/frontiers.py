@@ -104,8 +104,16 @@ def _chart(
     if marks is not None:
         layers += [
             Layer("points", "marks", "alteration", y, label="Your portfolio", where={"shown": 0}, colour=_OWN),
-            Layer("points", "marks", "alteration", y, label="Shown", where={"shown": 1}, colour=_MARKED),
-            Layer("labels", "marks", "alteration", y, "name"),
+            Layer(
+                "points",
+                "marks",
+                "alteration",
+                y,
+                label=marks["name"][marks["shown"] == 1].item(),
+                where={"shown": 1},
+                colour=_MARKED,
+            ),
+            Layer("labels", "marks", "alteration", y, "name", where={"shown": 0}),
         ]
     return Chart(key, title, ALTERATION_AXIS, axis, tuple(layers), FRONTIERS, guides=guides)
 

@@ -24,9 +24,23 @@ def recommendation(outcome: Outcome, goal: Goal) -> str:
     row = outcome.best(goal)
     strategy, (revenue, alteration) = outcome.strategy_label(row), _scores(outcome, row)
     if outcome.meets(goal, row):
-        return f"For {goal.text}, the best strategy is '{strategy}': {revenue} at an alteration of {alteration}."
+        best = f"the best strategy is '{strategy}': {revenue} at an alteration of {alteration}"
+        return f"For {goal.text}, {best}{_runner_up(outcome, goal, row)}."
     nearest = f"{alteration}, earning {revenue}" if goal.kind == "revenue" else f"{revenue}, at {alteration}"
     return f"No portfolio found reaches {goal.text}. The nearest reachable is {nearest}, with '{strategy}'."
+
+
+def _runner_up(outcome: Outcome, goal: Goal, row: int) -> str:
+    """A stricter rule often costs next to nothing, which the winner's name alone would hide."""
+    points = outcome.frontier
+    rivals = [r for r in goal.ranking(points.revenue, points.alteration) if points.strategy[r] != points.strategy[row]]
+    if not rivals or not outcome.meets(goal, rivals[0]):
+        return ""
+    if goal.kind == "revenue":
+        gap = f"{money_text(points.revenue[row] - points.revenue[rivals[0]])} behind"
+    else:
+        gap = f"at {points.alteration[rivals[0]]:.3f}"
+    return f", with '{outcome.strategy_label(rivals[0])}' next, {gap}"
 
 
 def placing(outcome: Outcome, row: int) -> str:

@@ -31,7 +31,8 @@ _DETAILS = [
     ("energy", "Contracts, sales and purchases"),
     ("bidding", "Bidding factors"),
     ("markets", "Revenue by market"),
-    ("flows", "Natural and regulated flow"),
+    ("regime", "Natural and regulated flow by month"),
+    ("flows", "Natural and regulated flow by day"),
     ("storage", "Storage"),
     ("shortfall", "E-flow shortfall"),
     ("indicators", "Alteration of each indicator"),
@@ -52,7 +53,6 @@ class FrontiersPage(ResultPage):
         self.view, self.detail, self.chart, self.detail_chart = Combo(), Combo(), ChartView(), ChartView()
         self.table, self._note = TableView(whole_rows=True), label(role="muted")
         self.view.offer(_VIEWS)
-        self.detail.offer(_DETAILS)
         self._lay_out()
         self.view.activated.connect(self._draw_frontiers)
         self.detail.activated.connect(self._draw_detail)
@@ -101,6 +101,8 @@ class FrontiersPage(ResultPage):
         self.sentence.setText(present_text(text, context.settings))
         self.table.clearSelection()
         self.table.choose_row(outcome.shown)
+        drawn = [chart.key for chart in context.shown.charts]
+        self.detail.offer([detail for detail in _DETAILS if detail[0] in drawn], self.detail.currentData())
         self._draw_frontiers()
         self._draw_detail()
 
