@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import os
+import stat
 import sys
 import tempfile
+import uuid
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -17,18 +21,54 @@ def resource_path(name: str) -> Path:
 
 
 def user_folder(name: str = "") -> Path:
-    """A writable folder for this user's log, recovery files and compiled kernels. `HYDRODESK_HOME` overrides it."""
+    """A writable folder for this user's preferences, log and recovery files. `HYDRODESK_HOME` overrides it."""
+    usual = _usual_folder("Application Support", "XDG_STATE_HOME", ".local/state")
+    return _writable(Path(os.environ.get("HYDRODESK_HOME") or usual), name)
+
+
+def kernel_folder() -> Path:
+    """A writable folder for this user's compiled kernels, which can be made again. `HYDRODESK_CACHE` overrides it."""
+    usual = _usual_folder("Caches", "XDG_CACHE_HOME", ".cache")
+    return _writable(Path(os.environ.get("HYDRODESK_CACHE") or usual), "kernels")
+
+
+def _usual_folder(in_mac_library: str, xdg_variable: str, xdg_default: str) -> Path:
     home = Path(os.path.expanduser("~"))
     if sys.platform == "win32":
-        usual = Path(os.environ.get("LOCALAPPDATA") or home / "AppData/Local") / "HydroDesk"
-    elif sys.platform == "darwin":
-        usual = home / "Library/Application Support/HydroDesk"
-    else:
-        usual = Path(os.environ.get("XDG_STATE_HOME") or home / ".local/state") / "hydrodesk"
-    folder = Path(os.environ.get("HYDRODESK_HOME") or usual) / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="hydrodesk-"))
+        return Path(os.environ.get("LOCALAPPDATA") or home / "AppData/Local") / "HydroDesk"
+    if sys.platform == "darwin":
+        return home / "Library" / in_mac_library / "HydroDesk"
+    return Path(os.environ.get(xdg_variable) or home / xdg_default) / "hydrodesk"
+
+
+def _writable(parent: Path, name: str) -> Path:
+    """`parent / name`, or its twin among the temporary files. If neither can be written, writers meet an OSError."""
+    with suppress(OSError):
+        return _made(parent / name)
+    with suppress(OSError):
+        return _made(_spare_folder(tempfile.gettempdir()) / name)
+    return parent / name
+
+
+def _made(folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    # Not `tempfile`: on Windows it answers a refusal by trying another name, up to two thousand million times.
+    probe = folder / f".{uuid.uuid4().hex}"
+    probe.touch()
+    with suppress(OSError):  # A virus scanner may be holding it.
+        probe.unlink()
     return folder
+
+
+@cache
+def _spare_folder(temporary: str) -> Path:
+    """The same folder in every launch, provided nobody else can write to it: a kernel is code that will be run."""
+    if sys.platform == "win32":  # Each user has a temporary folder of their own.
+        return Path(temporary, "HydroDesk")
+    folder = Path(temporary, f"hydrodesk-{os.getuid()}")
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o077:
+            return folder
+    return Path(tempfile.mkdtemp(prefix="hydrodesk-", dir=temporary))

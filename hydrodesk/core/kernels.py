@@ -1,22 +1,131 @@
-"""Compiled kernels. Importing this imports numba, so only solver modules do."""
+"""Compiled kernels, and their cache. Importing this imports numba, so only solver modules do.
+
+numba's own cache will not do. It misses a change in the file of a callee or a constant, fails on a full disk or a
+damaged file, lets two processes overwrite each other's index, and ties a frozen program's kernels to one executable.
+"""
 
 from __future__ import annotations
 
+import ast
+import hashlib
+import importlib.util
+import json
+import pickle
+import shutil
+import sys
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core import caching, compiler, event, serialize
 
+from hydrodesk.core.folders import kernel_folder
 from hydrodesk.core.threads import COMPILING
 
+EDITIONS_KEPT = 4  # Of each module's kernels, so that releases installed side by side do not evict each other.
+_CHECKSUM_BYTES = 32
 
-def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit`, cached on disk and free of the GIL.
+
+def kernel(*, cache: bool = True, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """`numba.njit`, cached for each user and free of the GIL.
 
     numba's `parallel=True` can abort the process when two QThreads call it. Use `threads.thread_map`, which is as fast.
     """
-    return numba.njit(**{"cache": True, "nogil": True, "error_model": "numpy", **options})
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+        if cache and not function.__closure__:  # What a closure holds is compiled in, and is in no source file.
+            with suppress(OSError):  # Code that has no file is compiled in every launch.
+                compiled._cache = _KernelCache(function, options)
+        return compiled
+
+    return decorate
+
+
+class _KernelCache(caching.NullCache):
+    """One file for each kernel, signature and processor. Any fault in reading or writing it only costs a compile."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._module = function.__module__
+        self._edition = _edition(self._module)  # Now, while the files on the disk are still those that were imported.
+        chosen = json.dumps(options, sort_keys=True, default=sorted)
+        self._identity = function.__qualname__, function.__code__.co_firstlineno, chosen
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        with suppress(Exception):
+            stored = self._path(sig, target_context.codegen()).read_bytes()
+            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(content).digest() == checksum:
+                return compiler.CompileResult._rebuild(target_context, *pickle.loads(content))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # It holds addresses that are valid in this process only.
+            return
+        content, path = serialize.dumps(cres._reduce()), self._path(sig, cres.codegen)
+        draft = path.with_name(f"{uuid.uuid4().hex[:16]}.part")
+        with suppress(OSError):
+            if not path.parent.exists():
+                _start_edition(path.parent)
+            try:
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _path(self, sig: Any, codegen: Any) -> Path:
+        fields = [getattr(kind, "fields", ()) for kind in getattr(sig, "args", sig)]  # Of named tuples.
+        name = _digest(self._identity, sig, fields, codegen.magic_tuple())
+        return kernel_folder() / self._module / self._edition / f"{name}.kernel"
+
+
+def _start_edition(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    others = sorted(set(folder.parent.iterdir()) - {folder}, key=lambda other: -other.stat().st_mtime)
+    for old in others[EDITIONS_KEPT - 1 :]:
+        shutil.rmtree(old, ignore_errors=True)
+
+
+@cache
+def _edition(module: str) -> str:
+    """A digest of all that a module's kernels can depend on: its source, that of what it imports, and the compiler."""
+    packages = {module.partition(".")[0], "hydrodesk"}
+    digests: dict[str, str] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in digests:
+            digests[name], imported = _read_source(name)
+            waiting += [other for other in imported if other.partition(".")[0] in packages and other in sys.modules]
+    return _digest(sorted(digests.items()), sys.version, numba.__version__, np.__version__)
+
+
+@cache
+def _read_source(name: str) -> tuple[str, list[str]]:
+    """A module's digest, and every name at its top level that may be another module."""
+    module = sys.modules.get(name)
+    if module and hasattr(module, "__path__") and not module.__file__:  # A package with no __init__.py.
+        return "", []
+    if not module or not (file := getattr(module, "__file__", None)):
+        raise FileNotFoundError(name)
+    source = Path(file).with_suffix(".py").read_bytes()  # The frozen app carries the source for this.
+    imported: list[str] = []
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Import):
+            imported += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            origin = importlib.util.resolve_name("." * node.level + (node.module or ""), module.__package__)
+            imported += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+    return _digest(source), imported
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]  # Short, since Windows limits a path's length.
 
 
 class _CompileWatch(event.Listener):
