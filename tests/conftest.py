@@ -41,3 +41,12 @@ def libreoffice(tmp_path_factory):
         return folder / f"{Path(path).stem}.{extension}"
 
     return resave
+
+
+@pytest.fixture(scope="session")
+def solved_demo():
+    """The tiny demo with a result in every tab."""
+    import hydrodesk
+    from tests.samples import tiny_demo
+
+    return hydrodesk.run(tiny_demo())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrodesk import Project, Series
+from hydrodesk import Project, Series, example
 
 
 def river(name="River", years=12, seed=0, start="2001-01-01"):
@@ -32,3 +32,31 @@ def assert_same_results(first, second):
             for column, its_twin in zip(table.columns, twin.columns, strict=True):
                 assert (column.key, column.heading, column.names) == (its_twin.key, its_twin.heading, its_twin.names)
                 np.testing.assert_array_equal(column.values, its_twin.values, strict=True)
+
+
+# Inputs that shrink each of the demo's tabs to about a second, and keep every link between them.
+_TINY = {
+    "inflow": {"stations": ["Upper catchment"], "synthetic_years": 10},
+    "water-values": {
+        "step": "month", "limits": [], "price_states": 1, "price_blocks": 1, "inflow_outcomes": 3,
+        "iterations": 3, "simulations": 10, "table_levels": 3,
+    },
+    "hydro-wind": {"replicates": 40, "periods": [{"name": "all"}]},
+    "hedging": {"effort": 600, "paths": 1024, "validation_paths": 1024, "record_years": 10_000},
+    "cascade": {
+        "flow_traces": 10, "futures": 100, "window_days": 1, "rated_flow_ratios": (0.5, 1), "unit_counts": (1,),
+        "rated_heads_pct": (100,), "horizons_years": (20,),
+    },
+    "eflow": {
+        "use_none": False, "use_pulses": False, "sample_years": 10, "search_samples": 2, "fresh_samples": 10,
+        "frontier_evaluations": 500, "population": 32, "generations": 5,
+    },
+}  # fmt: skip
+
+
+def tiny_demo():
+    project = example("demo")
+    schedule = [limit for limit in project.inputs("water-values").limits if limit.series]
+    for study, values in _TINY.items():
+        project = project.with_inputs(study, **values)
+    return project.with_inputs("water-values", limits=schedule)

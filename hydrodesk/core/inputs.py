@@ -5,7 +5,7 @@ from __future__ import annotations
 import types
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -94,6 +94,9 @@ class Spec(_Extras):
         return low <= number <= high and self.bounds.get("gt", -1e999) < number < self.bounds.get("lt", 1e999)
 
 
+Reference = tuple[Spec, str, tuple[str, int | None, str]]
+
+
 class Inputs(BaseModel):
     """The base of every study's inputs, and of the rows of its tables.
 
@@ -175,8 +178,13 @@ def _read_specs(model: type[Inputs]) -> dict[str, Spec]:
     return found
 
 
-def references(inputs: Inputs) -> Iterator[tuple[Spec, str, tuple[str, int | None, str]]]:
+@lru_cache(maxsize=64)
+def references(inputs: Inputs) -> tuple[Reference, ...]:
     """Every series or reservoir that the inputs in use name: its declaration, the name, and (field, row, column)."""
+    return tuple(_references(inputs))
+
+
+def _references(inputs: Inputs) -> Iterator[Reference]:
     for spec in specs(type(inputs)).values():
         if not spec.applies(inputs):
             continue

@@ -48,13 +48,9 @@ def series_choices(project: Project, kinds: Iterable[Kind], study: str = "") -> 
 
 def upstream(project: Project, study: str, case: str | None = None) -> list[str]:
     """The studies whose results this case uses."""
-    offers, named = offered_series(project), _series_named(project.inputs(study, case))
+    offers = offered_series(project)
+    named = {name for spec, name, _ in references(project.inputs(study, case)) if spec.series}
     return [key for key in KEYS if any(offers[name][0] == key for name in named & offers.keys())]
-
-
-@lru_cache(maxsize=64)
-def _series_named(inputs: Inputs) -> frozenset[str]:
-    return frozenset(name for spec, name, _ in references(inputs) if spec.series)
 
 
 def run_order(project: Project, targets: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:

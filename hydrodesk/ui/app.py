@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -75,6 +76,7 @@ def run_window(path: Path | None = None) -> int:
         if path:
             window.open(path)
         window.session.filing.offer_recovery()
+        QTimer.singleShot(0, window, lambda: importlib.import_module("hydrodesk.ui.study_tab"))  # While the user reads.
 
     sys.excepthook = show_fault
     window.show()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import QLocale
@@ -50,8 +51,13 @@ def copy_cells(rows: Iterable[Sequence[Cell]]) -> None:
 
 
 def pasted_cells() -> list[list[str]]:
-    """The clipboard's rows, less any empty ones at the end."""
-    rows = list(csv.reader(io.StringIO(QGuiApplication.clipboard().text(), newline=None), delimiter="\t"))
+    """The clipboard's rows, less any empty ones at the end.
+
+    Excel separates cells with tabs. Commas do so only under a line of headings, since they may be decimal marks.
+    """
+    text = QGuiApplication.clipboard().text()
+    commas = "\t" not in text and re.match(r"[^\W\d][^\n,]*,[^\W\d][^\n]*\n.*,", text)
+    rows = list(csv.reader(io.StringIO(text, newline=None), delimiter="," if commas else "\t"))
     while rows and not any(rows[-1]):
         rows.pop()
     return [

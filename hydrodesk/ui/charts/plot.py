@@ -102,9 +102,9 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def reset_view(self) -> None:
         self._zoomed = False
-        roomy = bool(self.showing and self.showing[1].diagram)
+        roomy = any(each.trace.mark == "labels" for each in self.drawn)  # Text reaches past the point that it names.
         edge_to_edge = self._colour_bar is not None
-        self.box.setRange(xRange=self._span(0), padding=0.16 if roomy else 0 if edge_to_edge else 0.025)
+        self.box.setRange(xRange=self._span(0), padding=0.1 if roomy else 0 if edge_to_edge else 0.025)
         self.box.setRange(yRange=self._span(1), padding=0.14 if roomy else 0 if edge_to_edge else 0.06)
         self._follow_range()
 

@@ -164,6 +164,7 @@ def _font(size: float, bold: bool) -> QFont:
     font = QFont()
     font.setPixelSize(round(size * _DOTS))
     font.setBold(bold)
+    font.setFeature(QFont.Tag("liga"), 0)  # With ligatures, a search of the PDF would not find "flow".
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     return font
 
