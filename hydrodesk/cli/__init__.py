@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from hydrodesk.core.log import explained
 from hydrodesk.core.problems import refusal
+from hydrodesk.core.system import say_failure
 from hydrodesk.studies import KEYS
 from hydrodesk.version import __version__
 
@@ -34,9 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A legacy console cannot show every unit sign.
+    _prepare_streams()
     try:
         if _opens_window(arguments):
             from hydrodesk.ui.app import run_window
@@ -52,9 +51,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        print(explained(error), file=sys.stderr)
+        say_failure(explained(error))
         return 2
     return 0
+
+
+def _prepare_streams() -> None:
+    for name in "stdout", "stderr":
+        stream = getattr(sys, name)
+        if stream is None:  # A windowed program has none, and libraries write to them all the same.
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A legacy console cannot show every unit sign.
 
 
 def _opens_window(arguments: list[str]) -> bool:

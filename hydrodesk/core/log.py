@@ -9,6 +9,7 @@ from pathlib import Path
 
 from hydrodesk.core.folders import user_folder
 from hydrodesk.core.problems import HydroDeskError, refusal
+from hydrodesk.core.system import missing_libraries
 from hydrodesk.version import __version__
 
 MOST_LOG_BYTES = 2**20
@@ -29,6 +30,8 @@ def explained(error: BaseException) -> HydroDeskError:
         with open(path, "a", encoding="utf-8", errors="replace") as log:
             log.write(f"\n{datetime.now():%Y-%m-%d %H:%M:%S} HydroDesk {__version__}\n")
             traceback.print_exception(error, file=log)
+    if isinstance(error, ImportError) and ".so" in str(error) and (missing := missing_libraries()):
+        return missing
     if isinstance(error, MemoryError):
         return refusal("", "There is not enough memory for this", "Close other programs, or make the study smaller")
     found = f"HydroDesk met a fault of its own ({type(error).__name__}). Your inputs are unchanged"

@@ -9,13 +9,14 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
 from hydrodesk.core.folders import resource_path
 from hydrodesk.core.log import explained
 from hydrodesk.core.problems import refusal
+from hydrodesk.core.system import missing_libraries, say_failure
 from hydrodesk.ui.preferences import preferences
 from hydrodesk.ui.theme import apply_theme
 from hydrodesk.ui.window import MainWindow
@@ -44,9 +45,9 @@ class _Collector(QObject):
             gc.collect(1 if middle >= 10 else 0)
 
 
-def application() -> QApplication:
-    """The one QApplication, set up for HydroDesk."""
-    app = QApplication.instance() or QApplication(["hydrodesk"])
+def application(*, unseen: bool = False) -> QApplication:
+    """The one QApplication, set up for HydroDesk. One that draws `unseen` needs no display."""
+    app = QApplication.instance() or _start_qt(unseen)
     assert isinstance(app, QApplication)
     if not app.findChild(_Collector):
         app.setApplicationName("HydroDesk")
@@ -59,6 +60,26 @@ def application() -> QApplication:
         _follow_theme()
         app.styleHints().colorSchemeChanged.connect(_follow_theme)
     return app
+
+
+def _start_qt(unseen: bool) -> QApplication:
+    """Qt aborts when it cannot reach the display. Its last words are caught, and replaced by plain ones."""
+    said: list[str] = []
+
+    def listen(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
+        said.append(text)
+        if kind == QtMsgType.QtFatalMsg:
+            remedy = "Start HydroDesk from a desktop, or use 'hydrodesk run FILE' to work without one"
+            say_failure(missing_libraries() or refusal("", f"The window cannot be opened ({said[0].strip()})", remedy))
+            os._exit(2)
+
+    # Elsewhere Qt needs no display, and finds its fonts only through the native platform.
+    platform = ["-platform", "offscreen"] if unseen and sys.platform == "linux" else []
+    usual = qInstallMessageHandler(listen)
+    try:
+        return QApplication(["hydrodesk", *platform])
+    finally:
+        qInstallMessageHandler(usual)
 
 
 def run_window(path: Path | None = None) -> int:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -67,9 +65,7 @@ def write_report(
 def write_report_without_window(project: Project, studies: Sequence[str], path: Path, *, full: bool = False) -> None:
     from hydrodesk.ui.app import application
 
-    if sys.platform == "linux":  # Elsewhere Qt needs no display, and finds its fonts only through the native platform.
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    application()
+    application(unseen=True)
     write_report(project, studies, path, ChartPainter(), Progress(), full=full)
 
 

@@ -1,0 +1,57 @@
+"""What the program needs from the operating system, and what to say when it is not there."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+
+from hydrodesk.core.problems import HydroDeskError, refusal
+
+# Linux libraries, with the Debian or Ubuntu package that holds each: those that Qt cannot load without ...
+QT_LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libxkbcommon.so.0": "libxkbcommon0",
+}
+# ... and those that it needs to show a window under X11.
+X11_LIBRARIES = {
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+}
+
+
+def missing_libraries() -> HydroDeskError | None:
+    """The refusal that names the packages to install, if Qt lacks any."""
+    if sys.platform != "linux":
+        return None
+    wanted = QT_LIBRARIES | (X11_LIBRARIES if os.environ.get("DISPLAY") else {})
+    missing = {library: package for library, package in wanted.items() if not _loads(library)}
+    if not missing:
+        return None
+    found = f"The window and the PDF report need system libraries that are missing: {', '.join(missing)}"
+    return refusal("", found, f"On Debian or Ubuntu, 'sudo apt install {' '.join(missing.values())}' adds them")
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def say_failure(error: HydroDeskError) -> None:
+    """On standard error; or in a box, for a Windows program that has no console."""
+    if sys.platform == "win32" and sys.__stderr__ is None:
+        ctypes.windll.user32.MessageBoxW(None, str(error), "HydroDesk", 0x10)  # MB_ICONERROR
+    else:
+        print(error, file=sys.stderr, flush=True)
