@@ -1,9 +1,10 @@
-"""The demo's cascade of three reservoirs, selling at the day-ahead price."""
+"""The demo's cascade of three reservoirs, selling at the day-ahead price and keeping to the e-flow schedule."""
 
 from __future__ import annotations
 
 from hydrodesk.examples.demo.utility import HIGH_LAKE, LONG_LAKE, LOWER, MIDDLE, MILL_POND, PRICE, UPPER
 from hydrodesk.project.document import Project
+from hydrodesk.project.links import link_name
 
 
 def add(project: Project) -> Project:
@@ -18,8 +19,11 @@ def add(project: Project) -> Project:
         limits=[
             {"element": LONG_LAKE, "kind": "min_storage", "first": 27, "last": 35, "storage_hm3": 110, "penalty": 0.01},
             {"element": MILL_POND, "kind": "availability", "first": 37, "last": 38, "available_pct": 50},
+            {"element": LONG_LAKE, "series": link_name("eflow", "E-flow schedule"), "penalty": 0.1},
         ],
         price=PRICE,
-        price_states=3,
-        inflow_outcomes=12,
+        price_states=4,
+        inflows="autoregressive",
+        inflow_outcomes=10,
+        table_change_pct=1.5,
     )

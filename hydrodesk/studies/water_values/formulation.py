@@ -91,15 +91,11 @@ class _Formulation:
 
     def _segments(self, index: int, machine: Machine) -> None:
         """Output is f(flow) · head. About the reference that is f(flow) · head₀ + f₀ · slope · (storage - storage₀)."""
-        source, head, extra = self.scheme.arcs[index].source, np.ones(len(self.model.timeline)), {}
+        source, reference, extra = self.scheme.arcs[index].source, self.reference, {}
+        head = reference.heads[:, index]
         if machine.heads:
-            node, mean = self.scheme.nodes[source], self.reference.mean[:, source]
-            reach = (node.high - node.low) / 4
-            below, above = np.maximum(mean - reach, node.low), np.minimum(mean + reach, node.high)
-            head = machine.head(mean)
-            slope = (machine.head(above) - machine.head(below)) / (above - below)
-            gain = self.reference.energy[:, index] / head * slope
-            extra = {source: gain, self.one: -gain * self.reference.closing[:, source]}
+            gain = reference.energy[:, index] / head * reference.slopes[:, index]
+            extra = {source: gain, self.one: -gain * reference.storages[:, source]}
         most_m3s = np.interp(machine.capacity / head, np.abs(machine.outputs), machine.flows)
         for block, share in enumerate(self.model.chain.shares):
             for start, end, mwh in zip(machine.flows, machine.flows[1:], machine.mwh_per_hm3, strict=False):

@@ -171,7 +171,7 @@ def _typed(inputs: WaterValueInputs, scheme: Scheme, timeline: Timeline, chain: 
     faults.settle()
     flows = np.array([row.inflows_m3s for row in rows]).reshape(len(rows), len(scheme.nodes))
     typed = np.array([np.nan if row.probability is None else row.probability for row in rows])
-    seasons = np.array([timeline.season(row) for row in rows]).reshape(len(rows), len(timeline))
+    seasons = np.array([timeline.season(row) for row in rows], bool).reshape(len(rows), len(timeline))
     stages = []
     for stage, used in enumerate(seasons.T):
         reached = chain.transitions[stage].any(axis=0)

@@ -15,12 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydrodesk.core.kernels import kernel
+from hydrodesk.studies.water_values.compiling import entry, step
 
 INFINITE = 1e30
 _DUAL_TOLERANCE, _SMALLEST_PIVOT = 1e-9, 1e-8
-_FAST = {"reassoc", "contract", "nsz", "nnan", "ninf"}
-_step = kernel(fastmath=_FAST, _nrt=False)  # Steps allocate nothing, and counting references would double their time.
 
 
 class _Work(NamedTuple):
@@ -43,7 +41,7 @@ class _Work(NamedTuple):
     column: np.ndarray
 
 
-@kernel(fastmath=_FAST)
+@entry
 def solve_many(
     matrix: np.ndarray,
     lower: np.ndarray,
@@ -103,13 +101,13 @@ def solve_many(
             solutions[job, column] = work.x[column]
 
 
-@_step
+@step
 def _add(target: np.ndarray, factor: float, source: np.ndarray) -> None:
     for index in range(len(source)):
         target[index] += factor * source[index]
 
 
-@_step
+@step
 def _dot(first: np.ndarray, second: np.ndarray) -> float:
     total = 0.0
     for index in range(len(first)):
@@ -117,13 +115,13 @@ def _dot(first: np.ndarray, second: np.ndarray) -> float:
     return total
 
 
-@_step
+@step
 def _clear(values: np.ndarray) -> None:
     for index in range(len(values)):
         values[index] = 0.0
 
 
-@_step
+@step
 def _set_intercepts(work: _Work, pool: np.ndarray, lags: np.ndarray) -> None:
     count, first = len(work.intercepts), len(pool) - len(lags)
     _clear(work.intercepts)
@@ -132,7 +130,7 @@ def _set_intercepts(work: _Work, pool: np.ndarray, lags: np.ndarray) -> None:
         _add(work.intercepts, lags[lag], pool[first + lag][:count])
 
 
-@_step
+@step
 def _load(work: _Work, matrix: np.ndarray, costs: np.ndarray, basis: np.ndarray, inverse: np.ndarray) -> None:
     """Start from a basis with no cuts, and each other variable at the bound that its reduced cost asks for."""
     rows, columns = matrix.shape
@@ -158,7 +156,7 @@ def _load(work: _Work, matrix: np.ndarray, costs: np.ndarray, basis: np.ndarray,
     _set_activity(work)
 
 
-@_step
+@step
 def _set_duals(work: _Work, costs: np.ndarray, duals: np.ndarray) -> None:
     _clear(duals)
     for row in range(len(work.basic)):
@@ -166,7 +164,7 @@ def _set_duals(work: _Work, costs: np.ndarray, duals: np.ndarray) -> None:
             _add(duals, costs[work.basic[row]], work.inverse[row])
 
 
-@_step
+@step
 def _combine_rows(work: _Work, weights: np.ndarray) -> None:
     """pivot_row = weights · [matrix, identity]. The spare rows touch only the storages and the future cost."""
     columns, spare = work.matrix.shape[1], len(work.held)
@@ -177,7 +175,7 @@ def _combine_rows(work: _Work, weights: np.ndarray) -> None:
             work.pivot_row[columns + row] = weights[row]
 
 
-@_step
+@step
 def _set_activity(work: _Work) -> None:
     height, columns = work.matrix.shape
     spare = len(work.held)
@@ -186,14 +184,14 @@ def _set_activity(work: _Work) -> None:
         work.activity[row] = _dot(terms, work.x) + work.x[columns + row]
 
 
-@_step
+@step
 def _shift_basics(work: _Work) -> None:
     """Move the basic variables to take up `change` in the rows."""
     for row in range(len(work.basic)):
         work.x[work.basic[row]] += _dot(work.inverse[row], work.change)
 
 
-@_step
+@step
 def _solve(work: _Work, pool: np.ndarray, side: np.ndarray, tolerance: float) -> bool:
     rows = len(side)
     for row in range(len(work.side)):
@@ -214,7 +212,7 @@ def _solve(work: _Work, pool: np.ndarray, side: np.ndarray, tolerance: float) ->
     return False
 
 
-@_step
+@step
 def _pivot_to_optimum(work: _Work, pool: np.ndarray, tolerance: float) -> bool:
     for _ in range(200 + 30 * len(work.basic)):
         row = _leaving_row(work, tolerance)
@@ -228,7 +226,7 @@ def _pivot_to_optimum(work: _Work, pool: np.ndarray, tolerance: float) -> bool:
     return False
 
 
-@_step
+@step
 def _leaving_row(work: _Work, tolerance: float) -> int:
     """By dual steepest edge; -1 when all basic variables are within their bounds."""
     best, best_score = -1, 0.0
@@ -242,7 +240,7 @@ def _leaving_row(work: _Work, tolerance: float) -> int:
     return best
 
 
-@_step
+@step
 def _most_violated(work: _Work, pool: np.ndarray, tolerance: float) -> int:
     heights, reservoirs = work.heights, len(work.held) - 2
     count, future = len(heights), work.x[reservoirs]
@@ -260,7 +258,7 @@ def _most_violated(work: _Work, pool: np.ndarray, tolerance: float) -> int:
     return best
 
 
-@_step
+@step
 def _insert(work: _Work, pool: np.ndarray, cut: int) -> int:
     """Put a cut, as slopes · storages - future ≤ -intercept, in the slackest spare row. Returns its basis row."""
     height, columns = work.matrix.shape
@@ -289,7 +287,7 @@ def _insert(work: _Work, pool: np.ndarray, cut: int) -> int:
     return place
 
 
-@_step
+@step
 def _add_column(work: _Work, target: np.ndarray, factor: float, variable: int) -> None:
     columns = work.matrix.shape[1]
     if variable >= columns:
@@ -299,7 +297,7 @@ def _add_column(work: _Work, target: np.ndarray, factor: float, variable: int) -
             target[row] += factor * work.matrix[row, variable]
 
 
-@_step
+@step
 def _entering(work: _Work, direction: float, excess: float) -> int:
     """The long-step ratio test, with Harris's tolerance. Variables passed on the way flip to their other bound."""
     alphas, candidates, count = work.pivot_row, work.candidates, 0
@@ -334,7 +332,7 @@ def _entering(work: _Work, direction: float, excess: float) -> int:
     return -1
 
 
-@_step
+@step
 def _pivot(work: _Work, row: int) -> bool:
     leaving, inverse, column = work.basic[row], work.inverse, work.column
     direction = 1.0 if work.x[leaving] > work.upper[leaving] else -1.0
@@ -363,7 +361,7 @@ def _pivot(work: _Work, row: int) -> bool:
     return True
 
 
-@_step
+@step
 def _read(work: _Work, pool: np.ndarray, costs: np.ndarray, duals: np.ndarray, lag_slopes: np.ndarray) -> float:
     """The optimum, once duals worked out afresh have proved it: they must be feasible and price it to the same sum."""
     rows, fresh = len(duals), work.change

@@ -8,7 +8,7 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.units import HM3_PER_M3S_HOUR
 from hydrodesk.studies.water_values.inflows import Outcomes, Situation
 from hydrodesk.studies.water_values.model import KEEP_WATER, Model, Operation
-from hydrodesk.studies.water_values.sdp_kernels import StageTerms, best_gains, best_releases
+from hydrodesk.studies.water_values.sdp_kernels import StageTerms, best_gains, best_releases, outlook
 
 STEADY = 1e-6  # The most that the value of a repeating year may still be out by, as a share.
 _MOST_SWEEPS = 5000
@@ -54,6 +54,7 @@ class GridPolicy:
         return StageTerms(
             grid=self.grid,
             heads=machine.head(half_steps),
+            steepest_head=float(np.diff(machine.head(half_steps)).max()),
             flows=machine.flows,
             outputs=machine.outputs,
             mwh_per_hm3=machine.mwh_per_hm3,
@@ -72,12 +73,8 @@ class GridPolicy:
                 breaches[:, number] = np.fmax((limit.values[stage] - storages) * (1 if limit.minimum else -1), 0)
         return breaches
 
-    def _future(self, stage: int) -> tuple[np.ndarray, np.ndarray]:
-        """By (state, level): the worth of closing there, and the best level at or below it to spill down to."""
-        future = self.model.timeline.discounts[stage] * self.gains[stage + 1] - self.charges[stage]
-        kept = future + self.terms[stage].spill_cost * self.grid
-        records = np.where(kept >= np.maximum.accumulate(kept, axis=1), np.arange(len(self.grid)), 0)
-        return future, np.maximum.accumulate(records, axis=1)
+    def _future(self, stage: int) -> np.ndarray:
+        return outlook(self.model.timeline.discounts[stage] * self.gains[stage + 1] - self.charges[stage])
 
     def _backup(self, stage: int, storages: np.ndarray, outcomes: Outcomes) -> np.ndarray:
         """(storage, state before) gains."""
@@ -85,7 +82,7 @@ class GridPolicy:
         usual = outcomes is model.inflows.stages[stage]
         states, drawn, chances = self.cases[stage] if usual else model.cases(stage, outcomes)
         inflows = outcomes.node_flows(outcomes.noise)[:, 0] * terms.block_hm3.sum()
-        gains = best_gains(terms, model.chain.prices[stage], *self._future(stage), storages, inflows)
+        gains = best_gains(terms, model.chain.prices[stage], self._future(stage), storages, inflows)
         by_case = gains.reshape(len(storages), -1) if len(drawn) == gains[0].size else gains[:, states, drawn]
         return -model.expect(chances, -by_case)[0] - terms.penalty * terms.min_flow * terms.block_hm3.sum()
 
@@ -124,8 +121,7 @@ class GridPolicy:
         model, terms, states = self.model, self.terms[stage], situation.states
         prices = model.chain.prices[stage, states] if situation.prices is None else situation.prices
         opening, inflows = situation.storages[:, 0].copy(), situation.inflows_m3s * terms.block_hm3.sum()
-        future, spill_to = (part[states] for part in self._future(stage))
-        done = best_releases(terms, np.ascontiguousarray(prices), future, spill_to, opening, inflows[:, 0])
+        done = best_releases(terms, np.ascontiguousarray(prices), self._future(stage), states, opening, inflows[:, 0])
         closing, turbined, made, revenue, met = done.T
         flows, energy = np.zeros((2, len(states), 2))
         flows[:, self.plant], energy[:, self.plant] = turbined, made

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -63,8 +63,8 @@ def solve_on_grid(model: Model, saved: State, progress: Progress) -> Solution:
 
 def head_reference(model: Model, saved: State, progress: Progress, pool: Executor | None) -> HeadReference:
     """Where output follows the head, a short first training finds the storages and outputs to make it linear about."""
-    if "reference_mean" in saved:
-        return HeadReference(*(saved[f"reference_{name}"] for name in ("closing", "mean", "energy")))
+    if "reference_heads" in saved:
+        return HeadReference(*(saved[f"reference_{part.name}"] for part in fields(HeadReference)))
     if not model.scheme.head_matters:
         return HeadReference.guess(model)
     trainer = Trainer(CutPolicy(model, HeadReference.guess(model), progress, pool))
