@@ -14,6 +14,7 @@ from hydrodesk.files.importer.tables import Table
 from hydrodesk.files.importer.words import MONTHS, ROMAN_MONTHS, TIME_WORDS, fold, month_number, time_role, tokens
 
 _CLOCK = re.compile(r"(\d\d?)(?:[:h](\d\d)(?::00)?|(?= ?- ?\d\d?$))( ?- ?[\d:]+)?")
+_SECOND_PASSING = re.compile(r"\b[23][Bb]$")  # Hour 3B is the hour that comes twice in autumn.
 _COUNTED = re.compile(r"(\D*?)(\d{1,4})(\D*)")
 
 
@@ -27,8 +28,10 @@ class Run:
     numbers: tuple[int, ...] = ()
 
 
-def find_runs(table: Table, known: Collection[str], monthly_dates: bool) -> list[Run]:
+def find_runs(table: Table, known: set[str], monthly_dates: bool) -> list[Run]:
     """The runs that complete a time of which the rows give the `known` parts."""
+    if known == {"year"} and (unnamed := _unnamed_months(table)):
+        return [Run("", unnamed, "month", tuple(range(1, 13)))]
     for level in range(len(table.header_rows)):
         headings = {column: table.heading_cells[column][level] for column in table.columns if column != table.anchor}
         roman = set(ROMAN_MONTHS) <= set(map(fold, headings.values()))
@@ -40,7 +43,7 @@ def find_runs(table: Table, known: Collection[str], monthly_dates: bool) -> list
                 if form == "month" or not others:
                     name = joined([*others, name])
                 family = families[form, name]
-                if form != "clock" and number in dict(family[-1]):
+                if form != "clock" and number in dict(family[-1]) and not _SECOND_PASSING.search(heading):
                     family.append([])
                 family[-1].append((number, column))
         runs = [
@@ -54,13 +57,20 @@ def find_runs(table: Table, known: Collection[str], monthly_dates: bool) -> list
     return []
 
 
+def _unnamed_months(table: Table) -> tuple[int, ...]:
+    """The 12 columns after the year, if they are headed J, F, M... or there are no headings and at most a total more."""
+    columns = range(table.anchor + 1, table.columns.stop)
+    initials = "".join(fold(table.heading(column)) for column in columns[:12])
+    return tuple(columns[:12]) if initials[1:] == "fmamjjasond" or (not table.header_rows and len(columns) in (12, 13)) else ()
+
+
 def _parse(heading: str, roman: bool) -> tuple[str, str, int] | None:
     """The form of a heading, the rest of its words, and its number."""
     if month := month_number(heading) or (ROMAN_MONTHS.get(fold(heading), 0) if roman else 0):
         return "month", "", month
     if clock := _CLOCK.fullmatch(fold(heading)):
         return "clock", "", 60 * int(clock[1]) + int(clock[2] or 0)
-    if counted := _COUNTED.fullmatch(heading):
+    if counted := _COUNTED.fullmatch(re.sub(r"(?<=\b[23])[ABab]$", "", heading)):
         return "count", f"{counted[1]} {counted[3]}".replace("_", " ").strip(" ."), int(counted[2])
     words = re.split(r"[ _]", heading)
     months = [word for word in words if fold(word) in MONTHS]
@@ -80,7 +90,7 @@ def _part(form: str, name: str, numbers: tuple[int, ...], known: Collection[str]
     low, high = min(numbers), max(numbers)
     if "year" not in known and low >= 1700 and high <= 2200:
         return "year"
-    if low > 1 or not np.all(np.diff(sorted(numbers)) == 1):
+    if low > 1 or not np.all(np.diff(np.unique(numbers)) == 1):
         return ""
     if daily:
         about_time = all(word in TIME_WORDS or len(word) == 1 or word in ("ending", "hb") for word in tokens(name))

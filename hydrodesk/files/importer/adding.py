@@ -133,6 +133,10 @@ def _refreshed(old: Series, reading: Reading, in_file: str) -> tuple[Series, str
     offset = int(slots(new.times[:1], old.start, old.step)[0])
     if (new.kind, new.step) != (old.kind, old.step):
         raise refusal(reading.title, f"it now holds {new.step.label} {new.kind.label} values", again)
+    day = np.timedelta64(1, "D")
+    if new.utc != old.utc and new.start < old.start + day and new.edges[-1] > old.edges[-1] - day:
+        clock = "in UTC" if new.utc else "as written"  # The file now reaches a clock change, which shows its zone.
+        return new, f"replaced, with its times now {clock}; it runs to {time_text(new.times[-1], new.step, new.utc)}"
     if new.utc != old.utc or slots(new.times[:1] - 1, old.start, old.step)[0] == offset:
         raise refusal(reading.title, "its times no longer line up with those in the project", again)
     first = min(offset, 0)

@@ -221,6 +221,8 @@ def packed_dates(values: np.ndarray) -> Fields | None:
     known &= (whole >= 10 ** (digits - 2)) | (digits < 6)
     if np.all((values[known] < 13) & (np.abs(values[known] % 1 - 0.195) < 0.026)):  # 03.1990 is March 1990.
         return {"year": np.rint(np.where(known, values, 0) % 1 * 1e4).astype(np.int64), "month": whole}
+    if digits == 4 and np.all(np.abs(whole[known] - 1950) < 250) and (month := _month_in_fraction(values % 1, known)) is not None:
+        return {"year": whole, "month": month}
     if digits in (6, 8, 10, 12, 14):
         padded = whole * 10 ** (14 - digits)
         year, month, day, hour, minute = (padded // 10**power % size for power, size in ((10, 10**4), (8, 100), (6, 100), (4, 100), (2, 100)))
@@ -236,6 +238,15 @@ def packed_dates(values: np.ndarray) -> Fields | None:
     seconds = whole // 1000 if digits >= 12 else whole
     if digits in (9, 10, 12, 13) and not (seconds % 60).any():
         return _from_minutes(seconds // 60, known) | {"offset": np.full(len(values), DAY_MINUTES)}
+    return None
+
+
+def _month_in_fraction(fraction: np.ndarray, known: np.ndarray) -> np.ndarray | None:
+    """March in 1990.03, or in the decimal years 1990.167 and 1990.208."""
+    for months in (100 * fraction, 12 * fraction + 1, 12 * fraction + 0.5):
+        whole = np.rint(np.where(known, months, ABSENT)).astype(np.int64)
+        if np.abs(months - whole)[known].max() < 0.07 and set(whole[known].tolist()) == set(range(1, 13)):
+            return whole
     return None
 
 

@@ -21,6 +21,7 @@ _CODE_PAGES = {
     "cp850": "DOS",
     "mac_roman": "Macintosh",
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－／：", "0123456789.-/:")
 _SAMPLE_BYTES = 20_000
 
 
@@ -39,6 +40,8 @@ def decode(data: bytes, encoding: str, place: str) -> tuple[str, list[str]]:
     text = text.rstrip("\0\x1a")
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:_SAMPLE_BYTES])) > max(2, len(text[:_SAMPLE_BYTES]) // 100):
         raise refusal(place, "it is neither text nor a workbook", "Export the data as .csv or .xlsx")
+    if not text.isascii() and re.search("[０-９]", text[:_SAMPLE_BYTES]):
+        text = text.translate(_FULL_WIDTH)
     return text.replace("\ufeff", "").removeprefix("ï»¿").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from hydrodesk.core.problems import refusal
@@ -13,6 +13,7 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.files.importer.limits import check_extent
 from hydrodesk.files.importer.shapes import CellKind, shape_of
 from hydrodesk.files.importer.sheet import CELLS_PER_CHUNK, Sheet, SheetBuilder
+from hydrodesk.files.importer.words import time_role
 
 SPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACE)
@@ -29,8 +30,9 @@ def read_delimited(text: str, name: str, place: str, separator: str, progress: P
     separator = _NAMED_SEPARATORS.get(separator, separator) or _separator(sample)
     if len(separator) != 1 or separator in '"\n\r':
         raise refusal(place, f"'{separator}' cannot separate fields", "Give one character, or 'tab' or 'space'")
+    text = _with_row_name_heading(text, separator)
     builder = SheetBuilder(name, place)
-    split_spaced = _spaced_splitter(sample) if separator == SPACE else None
+    split_spaced = _SpacedSplitter(sample) if separator == SPACE else None
     for done, chunk in _chunks(text, place):
         progress.update(done / len(text), "Reading the file")
         lines = chunk.split("\n")
@@ -112,28 +114,52 @@ def _split_spaced(line: str) -> list[str]:
     return [field.strip('"') for field in _SPACED_FIELD.findall(line.lstrip("#% \t"))]
 
 
-def _spaced_splitter(sample: list[str]) -> Callable[[str], list[str]]:
-    """Split at spaces. In a table of aligned columns, a short row's values go to the columns that they stand in."""
-    data = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
-    counts = Counter(len(_split_spaced(line)) for line in data)
-    width = max((width for width, lines in counts.items() if lines >= 0.1 * len(data)), default=0)
-    full = [[match.span() for match in _SPACED_FIELD.finditer(line)] for line in data]
-    columns = zip(*(spans for spans in full if len(spans) == width), strict=True)
-    extents = [(min(start for start, _ in spans), max(end for _, end in spans)) for spans in columns]
-    if any(left[1] > right[0] for left, right in pairwise(extents)):
-        return _split_spaced
+class _SpacedSplitter:
+    """Splits at spaces, and keeps headings and short rows in the columns of the full rows."""
 
-    def split(line: str) -> list[str]:
+    def __init__(self, sample: list[str]) -> None:
+        data = [line for line in sample if _is_data(line)]
+        counts = Counter(len(_split_spaced(line)) for line in data)
+        self.width = max((width for width, lines in counts.items() if lines >= 0.1 * len(data)), default=0)
+        full = [matches for line in data if len(matches := list(_SPACED_FIELD.finditer(line))) == self.width]
+        extents = [(min(m.start() for m in column), max(m.end() for m in column)) for column in zip(*full, strict=True)]
+        self.extents = [] if any(left[1] > right[0] for left, right in pairwise(extents)) else extents
+        self.clock = next((index for index, match in enumerate(full[0]) if ":" in match[0]), 0) if full else 0
+
+    def __call__(self, line: str) -> list[str]:
         fields = _split_spaced(line)
-        if not 0 < len(fields) < width or sum(map(str.isdigit, line)) < sum(map(str.isalpha, line)):
+        if not fields or len(fields) == self.width:
             return fields
-        placed = [""] * width
-        for match in _SPACED_FIELD.finditer(line):
-            overlaps = [min(end, match.end()) - max(start, match.start()) for start, end in extents]
+        if _is_data(line):
+            return self._by_position(line) or fields if len(fields) < self.width else fields
+        for headings in fields, re.split(r"\s{2,}", line.strip("#% \t")):
+            if self.clock and len(headings) == self.width - 1:  # One heading stands over a date and its time.
+                return [*headings[: self.clock], "", *headings[self.clock :]]
+            if len(headings) == self.width:
+                return headings
+        return fields
+
+    def _by_position(self, line: str) -> list[str]:
+        """In aligned columns, each field goes to the column that it stands in."""
+        placed = [""] * len(self.extents)
+        for match in _SPACED_FIELD.finditer(line) if placed else ():
+            overlaps = [min(end, match.end()) - max(start, match.start()) for start, end in self.extents]
             column = overlaps.index(max(overlaps))
             if placed[column]:
-                return fields
+                return []
             placed[column] = match[0]
         return placed
 
-    return split
+
+def _is_data(line: str) -> bool:
+    return sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
+
+
+def _with_row_name_heading(text: str, separator: str) -> str:
+    """R writes no heading over its row names, which leaves every heading one column to the left."""
+    lines = text[:20_000].split("\n", 2)[:2]
+    if len(lines) == 2 and all(line.startswith('"') for line in lines):
+        headings, row = (_split_line(line, separator) for line in lines)
+        if len(headings) == len(row) - 1 and re.match(r"\d", row[0]):
+            return f'""{separator}{text}' if not time_role(headings[0]) or re.fullmatch(r"\d{1,3}", row[0]) else text
+    return text

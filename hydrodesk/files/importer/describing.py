@@ -55,10 +55,10 @@ class _Clues:
 
 
 class Describer:
-    """`alone` says that the table has one column, or one run of columns, of values."""
+    """`varied` are the columns of values that are not constant, or the first of each run of columns."""
 
-    def __init__(self, table: Table, alone: bool) -> None:
-        self.table, self.alone = table, alone
+    def __init__(self, table: Table, varied: Sequence[int]) -> None:
+        self.table, self.varied = table, list(varied)
 
     @cached_property
     def notes(self) -> list[list[Line]]:
@@ -71,6 +71,8 @@ class Describer:
             under = []  # That text is the title of the next table.
         over = table.lines(0, first if first < 60 else top)
         tiers = [table.lines(table.floor, first, table.columns), over, under]
+        if table.sheet.separator == " ":
+            tiers = [[[" ".join(line)] for line in lines] for lines in tiers]
         return [[[cell[:_LONGEST_NOTE] for cell in line[:12]] for line in lines] for lines in tiers]
 
     @cached_property
@@ -85,14 +87,17 @@ class Describer:
     def describe(self, heading: str, column: int, labels: Sequence[str], rows: np.ndarray, remarks: Remarks) -> Description:
         """`labels` are those of a stacked series, and `rows` are its rows."""
         plain = _says_nothing(heading)
-        stated, beside = self._beside(rows, column) if self.alone or plain else ("", [])
+        stated, beside = self._beside(rows, column) if self.varied in ([], [column]) or plain else ("", [])
         clues = _Clues(heading, plain, self._legend(heading), labels, list(map(self._meaning_of_label, labels)), stated, beside)
         # A heading with its own unit stands alone: a hub named "LMP" does not make a price of its "Volume (MWh)".
-        telling = [*clues.own, *beside] if plain or not units_in(heading, heading=True) else clues.own[:2]
-        quantity = next(filter(None, map(quantity_of, telling)), self._quantity_of_notes if plain else None)
+        stated_kind = next((unit.kind for unit in units_in(heading, heading=True)[::-1]), None)
+        telling = clues.own[:2] if stated_kind and not plain else [*clues.own, *beside]
+        said = (quantity_of(text, stated_kind) for text in telling)
+        quantity = next(filter(None, said), self._quantity_of_notes if plain else None)
         unit = self._unit(clues, quantity, remarks)
         subject = self._subject(unit.kind if unit else quantity, beside) if plain and not labels else ""
-        return Description(*_names(clues, subject), unit, quantity, says(MINOR_WORDS, " ".join(clues.own)))
+        is_minor = (bool(heading) and column not in self.varied) or says(MINOR_WORDS, " ".join(clues.own))
+        return Description(*_names(clues, subject), unit, quantity, is_minor)
 
     def _unit(self, clues: _Clues, quantity: Kind | None, remarks: Remarks) -> FileUnit | None:
         """From the series' own words; or, if they name no unit at all, from the notes."""
@@ -109,7 +114,7 @@ class Describer:
     def _legend(self, heading: str) -> str:
         """The explanation of a short or coded heading, from a line of the notes that begins with it."""
         key = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", heading.strip())))
-        pattern = re.compile(rf"(?i)[#\s]*{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)")
+        pattern = re.compile(rf"(?i)[#\s]*(?:\d+-\d+ )?{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)")
         matches = (pattern.fullmatch(line) for line in self.lines if heading and len(line) > len(heading))
         return next((match[1] for match in matches if match and tokens(match[1])), "")
 
@@ -151,7 +156,7 @@ class Describer:
             for index, line in enumerate(lines):
                 under_heading = index > 0 and says(UNIT_WORDS, lines[index - 1][-1]) and len(line) == len(lines[index - 1]) > 1
                 text = " ".join([*line[:-1], "unit", line[-1]] if under_heading else line)
-                measures = re.search(r"[)\]]\W*-?[\d.,]+\W*$", text)  # As in "Altitude (m): 71".
+                measures = re.search(r"[)\]]\W*(?!(19|20)\d\d$)-?[\d.,]+\W*$", text)  # As in "Altitude (m): 71".
                 found += [(unit, text) for unit in ([] if measures else units_in(text))]
             tiers.append(found)
         return tiers
@@ -160,6 +165,8 @@ class Describer:
         """The unit, if the nearest notes that state one which could apply state only one."""
         for tier in self._note_units:
             fitting = [(unit, line) for unit, line in tier if _could_apply(unit, line, quantity)]
+            if quantity is None and any(unit.kind in self._quantities for unit, _ in fitting):
+                return None  # The unit is that of another column.
             fitting = [entry for entry in fitting if says(UNIT_WORDS, entry[1])] or fitting
             if len({unit for unit, _ in fitting}) > 1:
                 return None
@@ -167,6 +174,10 @@ class Describer:
                 remarks.note(f'The unit is from the note "{fitting[0][1].lstrip("# ")[:80]}".')
                 return fitting[0][0]
         return None
+
+    @cached_property
+    def _quantities(self) -> set[Kind | None]:
+        return {quantity_of(self.table.heading(column)) for column in self.varied}
 
     def _subject(self, kind: Kind | None, beside: list[str]) -> str:
         """A name for a series whose heading says nothing."""
@@ -259,7 +270,7 @@ def _is_foreign(unit: str, quantity: Kind | None) -> bool:
 def _contradicts(unit: FileUnit, quantity: Kind | None) -> bool:
     """A flow in m/s has lost its ³, a wind "at 10 m" has only a height, and a price in MW is mislabelled."""
     if quantity is Kind.PRICE:
-        return unit.kind is not Kind.PRICE
+        return unit.kind in (Kind.POWER, Kind.ENERGY)
     return (quantity, unit.kind) in ((Kind.FLOW, Kind.WIND), (Kind.FLOW, Kind.LEVEL), (Kind.WIND, Kind.LEVEL))
 
 

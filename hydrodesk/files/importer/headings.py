@@ -36,7 +36,8 @@ class HeaderFinder:
                 break
             if self._has_words(row) or self._counts(row):
                 below.append(row)
-        if not below or any(self.sheet.kinds[below[0] + 1 : first, self.probes].ravel() == CellKind.NUMBER):
+        between = [row for row in range(below[0] + 1, first) if not FIELD_WIDTH.fullmatch(self._label(row))] if below else []
+        if not below or (self.sheet.kinds[between][:, self.probes] == CellKind.NUMBER).any():
             return ()
         return (*self._upper_rows(below[0], floor), below[0])
 
@@ -65,9 +66,10 @@ class HeaderFinder:
         return any(kind in WORDY for kind in kinds) and not FIELD_WIDTH.fullmatch(self._label(row))
 
     def _fills_its_row(self, row: int) -> bool:
-        """Where spaces part the fields, a sentence is told from headings by its number of words."""
-        counts = np.count_nonzero(self.sheet.kinds[row : row + _MOST_ROWS_SEARCHED], axis=1)
-        return abs(int(counts[0]) - int(np.median(counts[1:]))) <= (1 if counts[0] > 3 else 0) or self._names_time(row)
+        """Where spaces part the fields, a sentence is told from headings by where it ends."""
+        filled = self.sheet.kinds[row : row + _MOST_ROWS_SEARCHED] != CellKind.BLANK
+        widths = self.sheet.width - np.argmax(filled[:, ::-1], axis=1)
+        return self._names_time(row) or widths[0] == np.bincount(widths[1:][filled[1:].any(axis=1)], minlength=1).argmax()
 
     def _counts(self, row: int) -> bool:
         """Whether the row numbers its columns 1, 2, 3 or by year."""

@@ -21,7 +21,7 @@ from hydrodesk.files.importer.sources import Source, open_source
 from hydrodesk.files.importer.unit_words import named_unit
 
 # A file is taken to be about the first of these that it holds. None is a series whose words say nothing.
-_INTEREST = (Kind.FLOW, Kind.PRICE, Kind.WIND, None, Kind.ENERGY, Kind.POWER, Kind.DEPTH, Kind.LEVEL, Kind.OTHER)
+_INTEREST = (Kind.FLOW, Kind.PRICE, Kind.WIND, Kind.ENERGY, Kind.POWER, None, Kind.DEPTH, Kind.LEVEL, Kind.OTHER)
 _USUAL_UNITS = {
     Kind.FLOW: ("m3/s", "ft3/s", "l/s"),
     Kind.PRICE: ("/MWh", "/kWh"),
@@ -53,21 +53,18 @@ class Reading:
 
     @cached_property
     def chosen(self) -> tuple[Found, ...]:
-        """The series that were asked for; failing that, the likely ones."""
+        """The series that were asked for; failing that, the likely ones and those that go with them."""
         if not self.options.series:
-            return self._likely()
+            return (*self._likely, *self._companions())
         return tuple(dict.fromkeys(found for name in self.options.series for found in self._named(name)))
 
     def given_unit(self, found: Found) -> str:
-        """The unit that the user gave for a series, or ""."""
-        if found.name in self.options.units or not self.options.unit or found not in self.chosen:
+        """The unit that the user gave for a series, or "". One unit for several goes to those that it could fit."""
+        unit, targets = self.options.unit, self.chosen if self.options.series else self._likely
+        if found.name in self.options.units or not unit or found not in targets:
             return self.options.units.get(found.name, "")
-        kinds = (None, named_unit(self.options.unit, found.quantity).kind)
-        applies = len(self.chosen) == 1 or (found.unit.kind if found.unit else found.quantity) in kinds
-        return self.options.unit if applies or not (found.unit or self._has_kind(kinds[1])) else ""
-
-    def _has_kind(self, kind: Kind | None) -> bool:
-        return any(found.quantity is kind for found in self.chosen)
+        fits = (found.unit.kind if found.unit else found.quantity) in (None, named_unit(unit, found.quantity).kind)
+        return unit if fits or len(targets) == 1 else ""
 
     def unit_of(self, found: Found) -> FileUnit | None:
         given = self.given_unit(found)
@@ -91,8 +88,8 @@ class Reading:
     def questions(self) -> list[Question]:
         """What must be answered before the chosen series can be used."""
         questions = self.questions_about(self.chosen)
-        if not self.options.series and len(self.chosen) > 1:
-            text = f"The file holds several series: {listed([found.name for found in self.chosen])}. Which is wanted?"
+        if not self.options.series and len(self._likely) > 1:
+            text = f"The file holds several series: {listed([found.name for found in self._likely])}. Which is wanted?"
             questions.insert(0, Question("series", text, ("NAME", ALL_SERIES)))
         return questions
 
@@ -115,7 +112,7 @@ class Reading:
     def warnings(self) -> list[str]:
         """The open questions and the notes about the chosen series."""
         notes = self.notes_about(self.chosen)
-        if not self.options.series and len(self.chosen) == 1 < len(self.found):
+        if not self.options.series and len(self._likely) == 1 and len(self.chosen) < len(self.found):
             others = listed([found.name for found in self.found if found not in self.chosen])
             notes.append(f"'{self.chosen[0].name}' is taken as the file's main series. It also holds {others}.")
         return [*(str(question.problem("")) for question in self.questions), *notes]
@@ -135,6 +132,12 @@ class Reading:
         origin = f"{self.title}: {found.name}, in {unit.text}"
         return Series(name, unit.kind, found.step, found.start, values, found.utc, origin)
 
+    def _companions(self) -> list[Found]:
+        """Wind records beside the flow, which the wind study uses together, if nothing about them is open."""
+        winds = (found for found in self.found if found.unit and found.unit.kind is Kind.WIND and not found.minor)
+        return [found for found in winds if found not in self._likely and not found.remarks.questions]
+
+    @cached_property
     def _likely(self) -> tuple[Found, ...]:
         by_kind: dict[Kind | None, list[Found]] = {}
         for found in self.found:

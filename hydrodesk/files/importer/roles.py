@@ -72,7 +72,7 @@ def _named_role(named: str, values: np.ndarray, heading: str) -> str:
     if named in ("year", "date", "time") and are_years(values):
         return "year"
     if named == "year":
-        return "year" if whole and highest <= 99 else ""
+        return "year" if whole and highest <= 99 else "numeric date" if packed_dates(values) else ""
     if named == "day" and len(values) > 4 and values.min() >= 28 and highest <= 31:
         return ""  # The number of days in each month.
     if whole and highest <= _HIGHEST.get(named, -1):
@@ -95,7 +95,7 @@ def are_serials(values: np.ndarray) -> bool:
     """Whether numbers step on as Excel's dates do."""
     steps = np.abs(np.diff(values))
     steps = steps[steps > 0]
-    if not len(steps) or not 366 < np.median(values) < 110_000:
+    if not len(steps) or not 3000 < np.median(values) < 110_000:
         return False
     usual = np.median(steps)
     in_order = max(np.mean(np.diff(values) >= 0), np.mean(np.diff(values) <= 0)) >= 0.8
@@ -110,6 +110,7 @@ def counted_role(values: np.ndarray, wanted: tuple[str, ...], *, may_stand_still
     moves = steps[steps != 0]
     turns = np.abs(moves) > highest / 2
     counts = np.mean(turns | (moves == 1)) >= 0.8 or np.mean(turns | (moves == -1)) >= 0.8 if len(moves) else may_stand_still
-    limits = {"month": (1, 12), "week": (52, 53), "day": (1, 366), "hour": (0, 25), "period": (48, 100)}
+    turned = bool(turns.any())  # A count that starts again before 12 or 28 is of quarters or ten-day periods.
+    limits = {"month": (12 if turned else 1, 12), "week": (52, 53), "day": (28 if turned else 1, 366), "hour": (0, 25), "period": (48, 100)}
     fitting = (role for role in wanted if limits[role][0] <= highest <= limits[role][1])
     return next(fitting, "") if counts and (values.min() > 0 or "hour" in wanted) else ""

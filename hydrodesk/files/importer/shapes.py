@@ -87,8 +87,10 @@ _PARTIAL_DATES = (
     r"(?P<first>00?)(?:/|\.(?=00?\.))(?P<second>00?)\.?",
 )
 _DATE_PATTERNS = [re.compile(rf"{date}(?:[ ,t_:-]+{_CLOCK}| ?Z)?{_RANGE}") for date in _DATES]
+_DATE_PATTERNS += [re.compile(rf"(?=00?:){_CLOCK}[ ,]+{date}") for date in _DATES[:4]]
 _DATE_PATTERNS += map(re.compile, _PARTIAL_DATES)
 _CLOCK_PATTERN = re.compile(rf"(?=00?(?:[:h]| ?[ap]\.?m| ?- ?0|\.00 ?- ?0)){_CLOCK}{_RANGE}")
+_EAST_ASIAN_MARKS = {"年": "-", "月": "-", "日": " "}
 _NOT_DIGITS = {"half", "zone", "sign", "range"}
 
 
@@ -136,7 +138,7 @@ def _as_time(text: str, zeros: tuple[int, ...]) -> Shape | None:
     words = re.findall(r"[^\W\d_]+", text)
     month = next((MONTHS[word] for word in words if word in MONTHS), 0)
     zone_hours = next((ZONE_HOURS[word] for word in words if word in ZONE_HOURS), None)
-    plain = " ".join(re.sub(r"[^\W\d_]+", _word_symbol, text).split()).strip(" ,")
+    plain = " ".join(re.sub(r"[^\W\d_]+", _word_symbol, text).split()).strip(" ,").removesuffix("-")
     match = next(filter(None, (pattern.fullmatch(plain) for pattern in [*_DATE_PATTERNS, _CLOCK_PATTERN])), None)
     if not match:
         return None
@@ -157,4 +159,6 @@ def _as_time(text: str, zeros: tuple[int, ...]) -> Shape | None:
 
 
 def _word_symbol(word: re.Match[str]) -> str:
+    if word[0] in _EAST_ASIAN_MARKS:
+        return _EAST_ASIAN_MARKS[word[0]]
     return "M" if word[0] in MONTHS else "Z" if word[0] in ZONE_HOURS else "" if word[0] in DATE_FILLERS else word[0]

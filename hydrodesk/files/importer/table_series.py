@@ -52,7 +52,7 @@ class TableReader:
         columns = [column for run in runs for column in run.columns]
         stack = find_stack(table, self.axis, columns, self.place, options)
         self.runs = [run for run in runs if not set(run.columns) & set(stack.columns)]
-        self.describer = Describer(table, alone=len(self.runs) == 1)
+        self.describer = Describer(table, [run.columns[0] for run in self.runs if run.part or self._varies(run.columns[0])])
         self.gap_codes = declared_gap_codes(self.describer.lines)
         self.votes = sum((decimal_votes(self.sheet.cells(sample_of(table.rows), column)) for column in columns[:60]), Counter())
         self._note_other_rows(columns)
@@ -62,18 +62,34 @@ class TableReader:
     def _runs(self, axis: Axis) -> list[Run]:
         table, day = self.table, axis.parts.get("day")
         monthly_dates = day is not None and "month" in axis.parts and len(np.unique(day[day > 0])) == 1 and len(day) > 1
-        runs = [] if "minute" in axis.parts and not monthly_dates else find_runs(table, axis.parts.keys(), monthly_dates)
+        runs = [] if "minute" in axis.parts and not monthly_dates else find_runs(table, set(axis.parts), monthly_dates)
         if runs := [run for run in runs if not says(FLAG_WORDS, run.heading)]:
             if runs[0].part == "day":
                 axis.parts.pop("minute", None)
+            if not table.header_rows:
+                self.remarks.note("There are no headings. The 12 columns after the year were read as January to December.")
             used = {column for run in runs for column in run.columns}
             if others := [table.title(column) for column in table.columns if column not in used and table.holds_values(column)]:
                 self.remarks.note(f"Columns that are not part of the record were left out: {listed(others, 4)}.")
             return runs
+        self._free_lookalikes(axis)
         columns = [column for column in table.columns if table.holds_values(column)]
         self._check_split_numbers(columns)
         columns = [column for column in columns if not self._is_aside(column, columns[-1])]
         return [Run(table.heading(column), (column,)) for column in columns]
+
+    def _varies(self, column: int) -> bool:
+        values = sampled_numbers(self.sheet, self.table.rows, column)
+        return len(values) < 2 or values.min() < values.max()
+
+    def _free_lookalikes(self, axis: Axis) -> None:
+        """A named column whose numbers only run as years do, such as a lake's level in feet, holds values."""
+        table = self.table
+        for column in table.columns:
+            is_named = table.heading(column) and not any(map(time_role, table.heading_cells[column]))
+            if is_named and table.role(column) == "year" and column not in axis.columns and "year" in axis.parts:
+                if np.mean(np.abs(numbers(self.sheet.cells(table.rows, column)) - axis.parts["year"]) <= 1) < 0.9:
+                    table.roles[column] = ""
 
     def _is_aside(self, column: int, last: int) -> bool:
         """Whether numbers are a row count, a station's number or a stray sum, rather than a series."""

@@ -16,7 +16,7 @@ from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.roles import DATE_ROLES, are_serials, are_years, main_kind, role_of, sample_of, sampled_numbers
 from hydrodesk.files.importer.shapes import CellKind
 from hydrodesk.files.importer.sheet import Sheet, column_letter
-from hydrodesk.files.importer.words import FLAG_WORDS, IDENTIFIER_WORDS, PLACE_WORDS, SUMMARY_WORDS, fold, month_number, quantity_of, says, time_role
+from hydrodesk.files.importer.words import FLAG_WORDS, IDENTIFIER_WORDS, NAMING_WORDS, PLACE_WORDS, SUMMARY_WORDS, fold, month_number, quantity_of, says, time_role, tokens
 
 _MOST_NOTE_ROWS = 400
 _MOST_BREAKS = 20_000
@@ -68,12 +68,15 @@ class Table:
         if self.role(column) or main_kind(self.sheet, self.rows, column) is not CellKind.NUMBER:
             return False
         heading = self.heading(column)
-        is_flag = says(FLAG_WORDS, heading)
-        if not is_flag and (quantity_of(heading) or not says(IDENTIFIER_WORDS, heading)):
+        words, previous = tokens(heading), self.heading_cells.get(column - 1, [])
+        is_quality = bool(previous) and heading.replace("_", "") == f"Q{joined(previous)}" != "Q"  # QRR beside RR.
+        is_name = bool(words) and all(says(NAMING_WORDS, word) for word in words) and not re.search(r"\d", heading)
+        if not (is_quality or is_name or says(FLAG_WORDS, heading)) and (quantity_of(heading) or not says(IDENTIFIER_WORDS, heading)):
             return True
-        # "NO" is a price area as well as "number": whatever its heading, a column of many fractions holds values.
+        # "NO" is a price area as well as "number": whatever its heading, a column of many different numbers holds values.
         values = sampled_numbers(self.sheet, self.rows, column)
-        return bool((values % 1).any() and np.count_nonzero(np.diff(values)) > 0.2 * len(values)) and not says(PLACE_WORDS, heading)
+        is_varied = np.count_nonzero(np.diff(values)) > 0.2 * len(values) and not says(PLACE_WORDS, heading)
+        return bool(is_varied and ((values % 1).any() or (column > self.anchor and len(set(values)) > 30 and np.median(np.diff(values)) != 1)))
 
     def is_scrap(self, row_count: int) -> bool:
         """Whether these are a few dated lines among the notes, such as the history of a gauge's datum."""
@@ -98,16 +101,17 @@ class Table:
         titles = []
         for end, start in zip(ends, self.section_starts, strict=True):
             lines = self.lines(max(end, start - 16), start, self.columns)
-            titles.append([title for line in lines if (title := _title(line))])
+            titles.append([title for line in lines if (title := _title(line, self.sheet.separator))])
         return titles
 
 
-def _title(line: Line) -> str:
+def _title(line: Line, separator: str) -> str:
     """The line as a title; "" for a row of sums. A year may share its row with stray sums."""
     if all(re.fullmatch(r"[-+\d.,e]+", cell) for cell in line):
         return line[0] if re.fullmatch(r"\d{4}" if len(line) > 1 else r"\d{4,}|\d{4}-\d+", line[0]) else ""
     is_summary = len(line) > 1 and says(SUMMARY_WORDS, line[0]) and not time_role(line[0])
-    return "" if is_summary or len(line) > 4 else " ".join(line)
+    is_long = sum(cell[0].isdigit() for cell in line) > 3 or (len(line) > 4 and separator != " ")
+    return "" if is_long or (is_summary and separator != " ") else " ".join(line)
 
 
 class TableFinder:

@@ -47,7 +47,7 @@ _SPELLINGS = {
     "m": r"m|met(?:er|re)s?|masl|moh|m ?(?:a\.?s\.?l|u\.? ?[amn]|s\.?n\.?m)\.?",
     "ft": "ft|feet",
 }
-_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "c$": "CAD", "a$": "AUD", "nz$": "NZD", "$": "", "kr": "", "zl": "PLN"}
+_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "c$": "CAD", "a$": "AUD", "nz$": "NZD", "$": "", "kr": "", "dollars": "", "zl": "PLN"}
 _CODES = "eur usd gbp nok sek dkk chf cad aud nzd brl pln czk huf ron bgn try jpy cny inr clp cop mxn zar isk rsd"
 _MONEY = "|".join(map(re.escape, [*_CURRENCIES, *_CODES.split()]))
 _CENTS = "c ?€|€ ?(?:ct|cents?|c)|(?:euro?|usd?) ?(?:ct|cents?|c)|ceur|ct|cents?|c|¢|ore|p|pence|rp"
@@ -94,7 +94,7 @@ def _states_a_unit(match: re.Match[str], heading: bool) -> bool:
     if match[0] not in _EVERYDAY_WORDS or enclosed:
         return True
     ends_heading = heading and (match[0] not in _EVERYDAY_LENGTHS or quantity_of(before) in (Kind.DEPTH, Kind.LEVEL))
-    return not after.strip(").") and (introduced or ends_heading)
+    return (introduced and after.startswith(",")) or (not after.strip(").") and (introduced or ends_heading))
 
 
 def suited(unit: FileUnit, quantity: Kind | None, words: str = "") -> FileUnit:
@@ -120,6 +120,7 @@ def without_unit(heading: str) -> str:
 
 def _plain(text: str) -> str:
     # Mm³ is a million cubic metres, and would fold to a cubic millimetre.
+    text = re.sub(r"(?i)\b([kmgt])(?:ilo|ega|iga|era)watt[- ]?hours?\b", r"\1wh", text)
     text = re.sub(r"(?<![A-Za-z])[Mm][Mm]\^?[3³]", "hm3", text)
     return fold(re.sub(r"(?<=[a-z]{3})(?=[A-Z]{2})", " ", text).replace("_", " "))
 

@@ -102,7 +102,7 @@ WATER_YEAR_WORDS = _stems("water hydro* hidro* idro* wy wyr wmnth wmonth fiscal 
 TIME_FILLERS = DATE_FILLERS | _words(
     "water hydrological hydro hydrologique hidrologico hydrologisches calendar fiscal financial iso no nr num number the "
     "local utc gmt cet start end ending beginning from to delivery opr trade trading settlement obs mess julian excel "
-    "and et y e in du la id index value"
+    "and et y e in du la id index value nu"
 )
 END_WORDS = _stems("end ending ende he fin final till bis slutt settlementdate")
 SUMMARY_WORDS = _stems(
@@ -118,11 +118,11 @@ NAMING_WORDS = _stems(
     "grandeur* series sensor* statistic* river reservoir plant node zone area region* item"
 )
 IDENTIFIER_WORDS = _stems(
-    "id ids no nr stn index record unnamed lat lon lng latitude longitude *nummer *codigo course stationid objectid"
+    "id ids no nr stn index record version unnamed lat lon lng latitude longitude *nummer *codigo course stationid objectid"
 )
 PLACE_WORDS = _stems("lat lon lng latitude longitude")
 UNIT_WORDS = _stems("unit units uom *einheit unité unidad* unidade* unità enhet* eenheid yksikkö jednostka")
-VALUE_WORDS = _stems("value values val wert werte valeur valor valore verdi värde waarde arvo resultat* result obs elab data mean")
+VALUE_WORDS = _stems("value values val *wert werte valeur valor valore verdi värde *waarde arvo resultat* result obs elab data mean va")
 MINOR_WORDS = _stems("max* min minim* highest lowest high low peak gust* hq nq")
 STORAGE_WORDS = _stems("stor* stock content* capacity *inhalt magasin* fylling* armazen* embals* almacen* réserve")
 
@@ -148,10 +148,11 @@ def says(pattern: re.Pattern[str], text: str) -> bool:
     return bool(pattern.search(" ".join(tokens(text))))
 
 
-def quantity_of(text: str) -> Kind | None:
-    """What a heading or title says that it measures."""
+def quantity_of(text: str, unit_kind: Kind | None = None) -> Kind | None:
+    """What a heading or title says that it measures. Its unit settles a name such as "Wind Creek level"."""
     words = " ".join(tokens(text))
-    return next((kind for kind, pattern in QUANTITY_WORDS if pattern.search(words)), None)
+    said = [kind for kind, pattern in QUANTITY_WORDS if pattern.search(words)]
+    return unit_kind if unit_kind in said else next(iter(said), None)
 
 
 def time_role(heading: str) -> str:

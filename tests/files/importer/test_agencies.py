@@ -112,6 +112,12 @@ LOOKALIKES = {
     "power": ("-BEGIN HEADER-\nThe value for missing source data: -999\nWS50M     Wind Speed at 50 Meters (m/s)\n-END HEADER-\nYEAR,DOY,WS50M\n" + rows("{t:%Y},{t:%j},{v}"), "m/s", DAY),
     "pandas": (",date,flow_m3s\n" + rows("{i},{t:%Y-%m-%d},{v}"), "m3/s", DAY),
     "r table": ('"flow_cfs"\n' + rows('"{t:%Y-%m-%d}" {v}'), "ft3/s", DAY),
+    "hydstra": ("Time,405201,,405201,\nand,141.00,,100.00,\nDate,Discharge (Ml/d),,Level (Metres),\n,Mean,Qual,Mean,Qual\n" + rows("09:00:00 {t:%d/%m/%Y},{v},2,1.{i},2"), "ML/day", DAY),
+    "wsc real time": ("ID,Date,Parameter/Paramètre,Value/Valeur,Approval/Approbation\n" + hourly("08MG,{t:%Y-%m-%dT%H:%M:%S}Z,47,{v},Provisional"), None, HOUR_UTC),
+    "ecad": ("17-21 FG   : wind speed in 0.1 m/s\n23-27 Q_FG : Quality code\n\n SOUID,    DATE,   FG, Q_FG\n" + rows("100522,{t:%Y%m%d},{v},    0"), "0.1 m/s", DAY),
+    "dws": ("POS. 10-18 = Daily avg flow rate in cubic metres/sec 99999.999\n\nDATE     D AVG F/R  QUAL\n" + rows("{t:%Y%m%d} {v:9.3f}     1"), "m3/s", DAY),
+    "waterinfo": ("MEETPUNT;EENHEID_CODE;WAARNEMINGDATUM;NUMERIEKEWAARDE;X;Y\n" + rows("Town;m3/s;{t:%d-%m-%Y};{c};713748,79;5748949,04"), "m3/s", DAY),
+    "pjm": ("datetime_beginning_utc,pnode_id,type,total_lmp_da,version_nbr\n" + hourly("{t:%m/%d/%Y %I:%M:%S %p},1,ZONE,{v},1"), None, HOUR_UTC),
     "cedex": ("indroea;fecha;altura;caudal\n" + rows("9002;{t:%d/%m/%Y};1.{i};{v}"), None, DAY),
 }  # fmt: skip
 
@@ -121,6 +127,6 @@ def test_the_record_comes_back(name):
     text, unit, (step, first), *series = LOOKALIKES[name]
     reading = read(text, series=series)
     assert [question.text for question in reading.questions if question.option != "unit"] == []
-    (found,) = reading.chosen
+    found = reading.chosen[0]
     assert (found.unit and found.unit.text, found.step, found.span[0]) == (unit, step, first)
     np.testing.assert_array_equal(found.values, VALUES[:400])

@@ -54,7 +54,7 @@ def test_hours_numbered_to_23_and_25():
 
 
 def test_a_clock_that_never_changes_is_left_alone():
-    found = only("Time (CET),Price\n" + rows("{t:%F %H:%M},{v}", HOURS, minutes=60))
+    found = only("Time (CET),Price\n" + rows("{t:%Y-%m-%d %H:%M},{v}", HOURS, minutes=60))
     assert (found.span[0], found.missing) == ("2019-01-01T00:00", 0)
 
 
@@ -65,6 +65,6 @@ def test_the_zone_can_be_given_or_declined():
 
 
 def test_a_change_from_hours_to_quarter_hours_keeps_the_whole_record():
-    text = "Time,Output (MWh)\n" + rows("{t:%F %H:%M},4", 72, minutes=60) + rows("{t:%F %H:%M},1", 288, "2019-01-04", 15)
+    text = "Time,Output (MWh)\n" + rows("{t:%Y-%m-%d %H:%M},4", 72, minutes=60) + rows("{t:%Y-%m-%d %H:%M},1", 288, "2019-01-04", 15)
     reading = read(text)
     assert reading.values(reading.found[0]).tolist() == [4] * 144

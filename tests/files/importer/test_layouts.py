@@ -105,7 +105,7 @@ def test_a_date_written_only_beside_its_first_hour():
 
 
 def test_stacked_by_station_and_parameter():
-    blocks = [rows(f"{site},{what},{{t:%F}},{value},{unit}", 40) for site, what, value, unit in [
+    blocks = [rows(f"{site},{what},{{t:%Y-%m-%d}},{value},{unit}", 40) for site, what, value, unit in [
         ("A", "Flow", "{v}", "l/s"), ("A", "Stage", "{i}", "cm"), ("B", "Flow", "1.{i}", "m3/s"), ("B", "Stage", "2.{i}", "m"),
     ]]  # fmt: skip
     reading = read("site,parameter,date,value,unit\n" + "".join(blocks))
@@ -116,14 +116,14 @@ def test_stacked_by_station_and_parameter():
 
 
 def test_stations_that_do_not_overlap_are_not_spliced():
-    text = "station,date,flow\n" + rows("11,{t:%F},{v}", 40) + rows("12,{t:%F},{v}", 40, "2019-02-10")
+    text = "station,date,flow\n" + rows("11,{t:%Y-%m-%d},{v}", 40) + rows("12,{t:%Y-%m-%d},{v}", 40, "2019-02-10")
     assert [found.name for found in read(text).found] == ["station = 11, flow", "station = 12, flow"]
     assert len(only(text, stack_column="none").values) == 80
 
 
 @pytest.mark.parametrize("second_start", ["2019-01-01", "2019-03-01"])
 def test_stacked_blocks_take_their_titles_and_units(second_start):
-    text = "Upper (m3/s)\nDate,Q\n" + rows("{t:%F},{v}", 40) + "\nLower (cfs)\nDate,Q\n" + rows("{t:%F},{i}", 40, second_start)
+    text = "Upper (m3/s)\nDate,Q\n" + rows("{t:%Y-%m-%d},{v}", 40) + "\nLower (cfs)\nDate,Q\n" + rows("{t:%Y-%m-%d},{i}", 40, second_start)
     upper, lower = read(text).found
     assert (upper.name, upper.unit.key, lower.name, lower.unit.key) == ("Upper (m3/s), Q", "m3/s", "Lower (cfs), Q", "ft3/s")
     assert_record(upper, "day", "2019-01-01", 40)
@@ -131,13 +131,13 @@ def test_stacked_blocks_take_their_titles_and_units(second_start):
 
 @pytest.mark.parametrize("between", [",", ",,"])
 def test_blocks_side_by_side_keep_their_own_dates(between):
-    left, right = rows("{t:%F},{i}", 40, "2005-01-01").split(), rows("{t:%F},{v}", 40).split()
+    left, right = rows("{t:%Y-%m-%d},{i}", 40, "2005-01-01").split(), rows("{t:%Y-%m-%d},{v}", 40).split()
     text = f"Date,Old{between}Date,New\n" + "".join(f"{a}{between}{b}\n" for a, b in zip(left, right, strict=True))
     assert_record(only(text, series=["New"]), "day", "2019-01-01", 40)
 
 
 def test_remarks_page_headings_and_summaries_inside_a_table():
-    data = rows("{t:%F},{v}", 90).splitlines()
+    data = rows("{t:%Y-%m-%d},{v}", 90).splitlines()
     text = "\n".join(["Date,Flow", *data[:30], "# gauge moved, see log", *data[30:60], "Total,1234.5", "", "Date,Flow", *data[60:], "Source: us"])
     assert_record(only(text), "day", "2019-01-01", 90)
 
@@ -158,11 +158,11 @@ def test_merged_headings_and_a_unit_row(tmp_path):
 
 
 def test_stations_headed_by_their_numbers():
-    assert [found.name for found in read("Date,410730,410731\n" + rows("{t:%F},{v},1.{i}")).found] == ["410730", "410731"]
+    assert [found.name for found in read("Date,410730,410731\n" + rows("{t:%Y-%m-%d},{v},1.{i}")).found] == ["410730", "410731"]
 
 
 def test_an_empty_cell_in_aligned_columns_does_not_shift_its_neighbour():
-    text = "Date          Upper    Lower\n" + rows("{t:%F} {i:8} {v:8.2f}", 40).replace("       7 ", " " * 9)
+    text = "Date          Upper    Lower\n" + rows("{t:%Y-%m-%d} {i:8} {v:8.2f}", 40).replace("       7 ", " " * 9)
     upper, lower = read(text).found
     assert np.flatnonzero(np.isnan(upper.values)).tolist() == [7]
     assert_record(lower, "day", "2019-01-01", 40)
@@ -175,18 +175,18 @@ def test_surveys_on_two_dates_a_year():
 
 def test_a_row_whose_date_cannot_be_read_is_reported():
     for bad in "2019-01-41", "2019-O1-11":
-        reading = read("date,flow\n" + rows("{t:%F},{v}", 40).replace("2019-01-11", bad))
+        reading = read("date,flow\n" + rows("{t:%Y-%m-%d},{v}", 40).replace("2019-01-11", bad))
         assert reading.found[0].missing == 1
         assert any(f'"{bad}" in line 12' in warning for warning in reading.warnings)
 
 
 def test_numbers_split_by_their_decimal_comma_are_refused():
     with pytest.raises(HydroDeskError, match="line 2 has more fields"):
-        read("date,flow\n" + rows("{t:%F},{c}"))
+        read("date,flow\n" + rows("{t:%Y-%m-%d},{c}"))
 
 
 def test_overrides():
-    text = "Trade date,Delivery date,Price\n" + rows("{t:%F},{e:%F},{v}", 40)
+    text = "Trade date,Delivery date,Price\n" + rows("{t:%Y-%m-%d},{e:%Y-%m-%d},{v}", 40)
     assert only(text).span[0] == "2019-01-01"
     assert only(text, time_column="B").span[0] == only(text, time_column="delivery date").span[0] == "2019-01-02"
     assert len(only(text, cells="A1:C11").values) == 10
@@ -194,3 +194,18 @@ def test_overrides():
     assert only(text, step="month").values[0] == pytest.approx(VALUES[:31].mean())
     with pytest.raises(HydroDeskError, match="no table has a column 'When'"):
         read(text, time_column="When")
+
+
+@pytest.mark.parametrize(("heading", "row"), [('"a" "b"', '"{t:%Y-%m-%d}" {v} 1.{i}'), ("Date a b", "{t:%Y-%m-%d %H:%M} {v} 1.{i}")])
+def test_headings_that_are_one_short_stay_over_their_columns(heading, row):
+    assert_record(only(f"{heading}\n" + rows(row, 40), series=["a"]), "day", "2019-01-01", 40)
+
+
+def test_quarters_do_not_pass_for_months():
+    reading = read(lines(["Year", "Quarter", "Flow"], *([1990 + n // 4, n % 4 + 1, VALUES[n]] for n in range(40))))
+    assert [(found.step, found.missing) for found in reading.found] == [("year", 0)] * 4
+
+
+def test_values_that_look_like_years_or_codes_are_not_dropped():
+    reading = read("Date,Lake,No 3,Code Creek\n" + rows("{t:%Y-%m-%d},19{t:%m},{v:.0f},{v:.0f}"))
+    assert [found.name for found in reading.found] == ["Lake", "No 3", "Code Creek"]

@@ -52,7 +52,7 @@ def test_dates(spelling):
     np.testing.assert_array_equal(found.values, VALUES[:800])
 
 
-@pytest.mark.parametrize("spelling", ["%Y-%m", "%m/%Y", "%m.%Y", "%b-%y", "%B %Y", "%Y%m", "%YM%m", "01/%m/%Y", "%m/15/%Y"])
+@pytest.mark.parametrize("spelling", ["%Y-%m", "%m/%Y", "%m.%Y", "%b-%y", "%B %Y", "%Y%m", "%Y.%m", "%YM%m", "01/%m/%Y", "%m/15/%Y"])
 def test_months(spelling):
     months = np.arange("1998-01", "2003-01", dtype="datetime64[M]").tolist()
     found = only("Month;Flow\n" + "".join(f"{month:{spelling}};{n}.5\n" for n, month in enumerate(months)))
@@ -109,7 +109,7 @@ def test_units_are_converted(heading, kind, held):
 
 
 @pytest.mark.parametrize("text", [
-    column(1, 2, heading="Flow in"), column(1, 2, heading="Flow (m/s)"), "Altitude: 71 m\n" + column(1, 2),
+    column(1, 2, heading="Flow in"), column(1, 2, heading="Sales @ meter"), column(1, 2, heading="Flow (250 cfs)"), column(1, 2, heading="Flow (m/s)"), "Altitude: 71 m\n" + column(1, 2),
     "Flood of record 950 m3/s\n" + column(1, 2), "Flows in m3/s and cfs\n" + column(1, 2), "Flow in m3/s\n" + column(1, 2, heading="Flow (gpm)"),
 ])  # fmt: skip
 def test_a_unit_is_never_guessed(text):

@@ -1,0 +1,30 @@
+import json
+
+import pytest
+
+from hydrodesk.cli import data_flags, main
+from hydrodesk.core.calendar import Step
+from hydrodesk.files.importer import ReadOptions
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "a.csv").write_text("Date;Upper;Lower\n01/02/2020;1,5;4\n02/02/2020;-1;5\n03/02/2020;2,5;6\n")
+    return str(tmp_path / "a.csv")
+
+
+def test_open_questions_are_warnings(file, capsys):
+    main(["inspect", file, "--json"])
+    report = json.loads(capsys.readouterr().out)
+    assert [(series["name"], series["unit"]) for series in report["series"]] == [("Upper", None), ("Lower", None)]
+    assert all(flag in " ".join(report["warnings"]) for flag in ("--series", "--date-order", "--unit"))
+
+
+def test_flags_answer_them(file, capsys):
+    main(["inspect", file, "--series", "1", "--unit", "Upper=cfs", "--date-order", "dmy", "--gaps=-1"])
+    assert capsys.readouterr().out.splitlines()[1].split() == "1 Upper ft3/s day 2020-02-01 2020-02-03 2 1 2".split()
+
+
+def test_every_option_has_a_flag():
+    assert {*data_flags._FLAGS, "units", "names"} == set(ReadOptions.model_fields)
+    assert tuple(Step) == data_flags._STEPS
