@@ -17,5 +17,5 @@ def add(project: Project) -> Project:
         retail_rate=75,
         cost_pct=92,
         fit_price_link=True,
-        effort=30_000,
+        effort=28_000,
     )

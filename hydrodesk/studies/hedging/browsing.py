@@ -15,7 +15,7 @@ from hydrodesk.studies.hedging.inputs import MILLIONS, YEARLY
 
 STATIC, DYNAMIC = "static", "dynamic"
 FORMULATIONS = {STATIC: "Static", DYNAMIC: "Dynamic"}
-COLOURS = {DYNAMIC: 0, STATIC: 1}
+COLOURS = {DYNAMIC: 0, STATIC: 2}
 GREY, CHOSEN_COLOUR = 7, 3
 OBJECTIVES = {
     "cash": Axis("Mean cash flow", YEARLY),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hydrodesk.core.result import Figure, Result, Table
 from hydrodesk.core.units import MONEY
 from hydrodesk.studies.hedging.browsing import (
     OBJECTIVES,
+    OUTCOMES,
     RULES,
     SECTIONS,
     STATIC,
@@ -23,9 +25,9 @@ from hydrodesk.studies.hedging.browsing import (
     searched_objectives,
     within,
 )
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, YEARLY, HedgingInputs
+from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, HedgingInputs
 from hydrodesk.studies.hedging.policy import close_year, hedge_slope
-from hydrodesk.studies.hedging.report_front import front_chart
+from hydrodesk.studies.hedging.report_front import front_chart, fund_chart
 from hydrodesk.studies.hedging.report_policy import policy_report, slope_axis
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.sheet import parameter_rows, policy_sheet
@@ -52,13 +54,15 @@ def with_policy(result: Result, number: int, today: Today, progress: Progress) -
     """The result with its answer, key figures, policy pages and formulas all about policy `number`."""
     saved, policies = Saved.restored(result.state), result.table("policies")
     chosen = replace(policies.take(slice(number - 1, number)), key="chosen", chart_only=True)
-    report, front = policy_report(saved, number, progress), front_chart(chosen_layer("cash", "debt", number))
+    report = policy_report(saved, number, progress)
+    fronts = front_chart(chosen_layer("cash", "debt", number)), fund_chart(chosen_layer("fund", "debt", number))
     rows = [row[1:] for row in parameter_rows(saved.policy(number))]
     headings = [("item", "Parameter"), ("value", "Value")]
     parameters = Table.from_rows("policy", f"Parameters of policy {number}", headings, rows, section=RULES)
-    tables, charts = (policies, chosen, *report.tables, parameters), (front, *report.charts)
+    tables, charts = (policies, chosen, *report.tables, parameters), (*fronts, *report.charts)
     news = Result(_answer(saved, policies, number), _figures(saved, chosen), tables, charts)
-    return with_today(_amended(result, news), today)
+    others = tuple(chart for chart in result.charts if chart.section not in (OUTCOMES, RULES))
+    return with_today(_amended(replace(result, charts=others), news), today)
 
 
 def with_today(result: Result, today: Today) -> Result:
@@ -69,7 +73,7 @@ def with_today(result: Result, today: Today) -> Result:
     figures = [float(f"{mean:.4g}") if given is None else given for given, mean in zip(today, usual, strict=True)]
     fund, debt, price, income = figures
     books = close_year(policy, terms, fund, debt, price, income)
-    rows = [
+    rows: list[tuple[str, Any, str]] = [
         ("Fund, before interest", fund, MILLIONS),
         ("Debt, before interest", debt, MILLIONS),
         ("Price outlook", price, PER_MWH),
@@ -105,11 +109,15 @@ def _amended(result: Result, news: Result) -> Result:
 
 
 def _figures(saved: Saved, chosen: Table) -> tuple[Figure, ...]:
+    cash, debt, hedge, fund = (Figure(key, axis.label, chosen[key][0], axis.unit) for key, axis in OBJECTIVES.items())
     return (
-        Figure("policy", f"Chosen policy ({chosen['formulation'][0]})", int(chosen["policy"][0])),
-        *(Figure(key, axis.label, chosen[key][0], axis.unit) for key, axis in OBJECTIVES.items()),
-        Figure("cost", "Cost of the protection", saved.unmanaged[CASH] - chosen["cash"][0], YEARLY),
+        debt,
         Figure("unmanaged_debt", "Peak debt with no policy", saved.unmanaged[DEBT], MILLIONS),
+        Figure("cost", "Yearly cost of the policy", saved.unmanaged[CASH] - chosen["cash"][0], MILLIONS),
+        cash,
+        hedge,
+        fund,
+        Figure("policy", "Chosen policy", int(chosen["policy"][0])),
     )
 
 
@@ -125,7 +133,9 @@ def _answer(saved: Saved, policies: Table, number: int) -> str:
     def price(cash: float) -> str:
         return f"{'costs' if cash <= bare_cash else 'gains'} {money(abs(bare_cash - cash))} a year"
 
-    hedging = {0: "never hedges", 1: "hedges in every future"}.get(hedge, f"hedges in {100 * hedge:.3g} % of futures")
+    hedging = {0.0: "never hedges", 1.0: "hedges in every future"}.get(
+        hedge, f"hedges in {100 * hedge:.3g} % of futures"
+    )
     reserve = f"its fund peaks at {money(fund)} on average" if fund else "keeps no fund"
     answer = (
         f"Policy {number} ({kind}) takes the peak debt of a 1-in-20 future from {number_text(bare_debt, 3)} to "

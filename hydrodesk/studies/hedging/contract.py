@@ -57,6 +57,6 @@ def index_weights(inputs: HedgingInputs, readings: np.ndarray, revenue: np.ndarr
     if inputs.index_weights:
         return np.array(inputs.index_weights)
     centred = readings - readings.mean(axis=0)
-    root = np.linalg.qr(np.column_stack([centred, revenue - revenue.mean()]), mode="r")
+    root = np.asarray(np.linalg.qr(np.column_stack([centred, revenue - revenue.mean()]), mode="r"))
     slopes = optimize.nnls(root[:, :-1], root[:, -1])[0]
     return slopes / slopes.sum() if slopes.any() else np.full(len(slopes), 1 / len(slopes))

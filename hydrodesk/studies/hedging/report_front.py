@@ -58,6 +58,11 @@ def front_chart(*marks: Layer) -> Chart:
     return Chart("front", "What less debt costs", *axes, layers, TRADE_OFFS, note=note)
 
 
+def fund_chart(*marks: Layer) -> Chart:
+    axes, layers = (OBJECTIVES["fund"], OBJECTIVES["debt"]), (*policy_layers("policies", "fund", "debt"), *marks)
+    return Chart("fund_front", "The fund that less debt takes", *axes, layers, CHOOSE)
+
+
 def _policies(scores: Mapping[str, np.ndarray], goals: Goals) -> Table:
     rows = np.vstack(list(scores.values()))
     names = np.repeat(list(scores), [len(each) for each in scores.values()])
@@ -102,9 +107,9 @@ def _sub_problems(policies: Table) -> tuple[Table, Chart]:
         parts.append(Table("sub_problems", "The fronts of sub-problems", columns, TRADE_OFFS, chart_only=True))
     layers = (
         Layer("points", "policies", "cash", "debt", label="All four objectives", colour=GREY),
-        Layer("points", "sub_problems", "cash", "debt", label="Best on these alone", colour=2),
+        Layer("points", "sub_problems", "cash", "debt", label="Best on these alone", colour=1),
     )
-    note = "Choose fewer objectives below to see which policies a narrower study would have found."
+    note = "Choose fewer objectives to see which policies a narrower study would have found."
     axes = OBJECTIVES["cash"], OBJECTIVES["debt"]
     return Table.stack(parts), Chart(
         "sub_problems", "Fewer objectives", *axes, layers, TRADE_OFFS, "objectives", note=note

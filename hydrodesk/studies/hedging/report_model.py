@@ -26,17 +26,9 @@ def model_check(world: World, year_start: int) -> Result:
     points, chart = _basis_chart(world)
     tables, charts = [points, _contract(world), _statistics(world)], [chart, _payout_chart(world)]
     if monthly:
-        history = monthly.history
-        for key, axis, synthetic, past in (
-            (
-                "generation",
-                Axis("Generation", "GWh"),
-                monthly.sample.generation_gwh,
-                history and history.generation_gwh,
-            ),
-            ("price", Axis("Wholesale price", PER_MWH), monthly.sample.price, history and history.price),
-        ):
-            table, chart = _by_month(key, axis, synthetic, past, year_start)
+        for field, axis in ("generation_gwh", Axis("Generation", "GWh")), ("price", Axis("Wholesale price", PER_MWH)):
+            past = getattr(monthly.history, field) if monthly.history else None
+            table, chart = _by_month(field, axis, getattr(monthly.sample, field), past, year_start)
             tables.append(table)
             charts.append(chart)
         tables += _parameters(monthly)
@@ -160,7 +152,7 @@ def _parameters(monthly: Monthly) -> list[Table]:
     model, declared = monthly.model, specs(HedgingInputs)
     rows = []
     for key in _MODEL_KEYS:
-        values, label = getattr(model, key), declared[key].label.replace("Their", "Readings'")
+        values, label = getattr(model, key), declared[key].label.replace("Their", "Reading")
         listed = list(enumerate(values, start=1)) if isinstance(values, tuple) else [(0, values)]
         rows += [(f"{label} {place or ''}".strip(), value, declared[key].unit) for place, value in listed]
     rows += [(f"Share of surplus: {tier.name}", tier.share_pct, "%") for tier in model.tiers if tier.rule != "firm"]

@@ -51,6 +51,7 @@ def policy_report(saved: Saved, number: int, progress: Progress) -> Result:
 def _ledger(saved: Saved, record: Record, paths: Trace, path: int, years: np.ndarray) -> tuple[Column, ...]:
     """One path year by year. The hedge is the one in force during the year."""
     slope = slope_axis(saved)
+    decimals = int(np.clip(np.ceil(3.5 - np.log10(saved.terms.fund_scale)), 0, 9))
     books = {**_BOOKS, "withdrawal": "Withdrawal"}
     return (
         Column("year", "Year", years.astype(int)),
@@ -59,7 +60,7 @@ def _ledger(saved: Saved, record: Record, paths: Trace, path: int, years: np.nda
         Column("price", "Mean price", record.price, PER_MWH),
         Column("hedge", slope.label, paths.slope[:-1, path], slope.unit),
         *(
-            Column(key, books[key], getattr(paths, key)[-len(years) :, path].round(9) + 0.0, MILLIONS)
+            Column(key, books[key], getattr(paths, key)[-len(years) :, path].round(9) + 0.0, MILLIONS, decimals)
             for key in ("revenue", "payout", "withdrawal", "fund", "debt", "cash")
         ),
     )
@@ -80,7 +81,7 @@ def _wet_and_dry(saved: Saved, futures: Trace, number: int) -> Result:
         ledger = _ledger(saved, saved.sample.take(path + years), futures, path, years)
         columns = (Column("future", "Future", np.full(len(years), name)), *ledger)
         parts.append(Table("trajectories", "A dry and a wet future", columns, OUTCOMES))
-    note = "One future in 100 is drier than the dry one, or wetter than the wet one. Choose between them below."
+    note = "One future in 100 is drier than the dry one, or wetter than the wet one."
     axes, layers = (Axis("Year"), Axis("Amount", MILLIONS)), _book_layers("trajectories")
     hedges = tuple(
         Layer("bars", "trajectories", "year", "hedge", label=name, where={"future": name}, colour=colour)
@@ -90,7 +91,8 @@ def _wet_and_dry(saved: Saved, futures: Trace, number: int) -> Result:
         Chart("trajectories", f"Policy {number} in one future", *axes, layers, OUTCOMES, "future", note=note),
         Chart("hedges", "The hedge held in those futures", Axis("Year"), slope_axis(saved), hedges, OUTCOMES),
     )
-    return Result("", (), (Table.stack(parts),), charts)
+    table = Table.stack(parts)
+    return Result("", (), (table,), charts if table["hedge"].any() else charts[:1])
 
 
 def _fans(futures: Trace, number: int) -> Result:
@@ -148,7 +150,19 @@ def _state_action(saved: Saved, futures: Trace) -> Result:
             Column("action", y.label, np.tile(action.ravel(), len(order)).round(9), y.unit),
         )
         tables.append(Table(key, f"{y.label} by state", columns, RULES, chart_only=True))
-        note = f"Each point is one year's decision in {_PLOTTED_PATHS} futures. Choose the state below."
+        note = f"Each point is one year's decision in {_PLOTTED_PATHS} futures."
         layers = (Layer("points", key, "value", "action"),)
-        charts.append(Chart(key, f"{y.label} against", Axis("State"), y, layers, RULES, f"{name}_state", note=note))
+        if action.any():
+            charts.append(
+                Chart(
+                    key,
+                    f"{y.label} by state",
+                    Axis("The state named above"),
+                    y,
+                    layers,
+                    RULES,
+                    f"{name}_state",
+                    note=note,
+                )
+            )
     return Result("", (), tuple(tables), tuple(charts))

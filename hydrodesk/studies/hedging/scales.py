@@ -15,7 +15,7 @@ from hydrodesk.studies.hedging.policy import Terms, static_policies
 from hydrodesk.studies.hedging.simulation import DEBT, DEBT_GROWTH, SIGNS, Drivers, Ensemble, score
 
 DO_NOTHING = static_policies([0], [0])
-_HEDGE_STEP = 0.05001  # Just over 0.05, so that a chance of exactly 1 has no box to itself.
+HEDGE_STEP = 0.05001  # Just over 0.05, so that a chance of exactly 1 has no box to itself.
 _FULL_ENSEMBLE = 50_000
 
 
@@ -62,7 +62,7 @@ def choose_scales(inputs: HedgingInputs, drivers: Drivers, ensemble: Ensemble) -
     steps = [
         inputs.cash_step or _rounded(0.0055 * risk),
         inputs.debt_step or _rounded(0.0164 * risk),
-        inputs.hedge_step or _HEDGE_STEP,
+        inputs.hedge_step or HEDGE_STEP,
         inputs.fund_step or _rounded(0.0164 * risk),
     ]
     # The limit has to stand clear of the sampling noise in mean debt, which is larger on fewer paths.

@@ -17,8 +17,8 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.threads import thread_count, thread_map
 from hydrodesk.search.archive import Front
 from hydrodesk.studies.hedging.policy import Terms, function_count
-from hydrodesk.studies.hedging.scales import Goals
-from hydrodesk.studies.hedging.simulation import SCORE_COUNT, Ensemble, score
+from hydrodesk.studies.hedging.scales import HEDGE_STEP, Goals
+from hydrodesk.studies.hedging.simulation import HEDGE, SCORE_COUNT, Ensemble, score
 
 SCREEN_PATHS = (2048, 8192)
 _PIECE_PATH_YEARS = 4e7  # With one basis function: about 0.05 s, after which a cancel is noticed.
@@ -45,10 +45,20 @@ class Scorer:
         for stage, paths in enumerate(self.stages):
             scores[alive, stage] = score_in_threads(policies[alive], self.terms, self.ensemble.first(paths), progress)
             path_years += len(alive) * paths * self.ensemble.horizon
+            seldom = self._hedges_seldom(scores[alive, stage, HEDGE], paths)
+            scores[alive[seldom], stage], alive = np.nan, alive[~seldom]
             if paths < self.ensemble.paths and len(front) > 1:
                 known = front.extras.reshape(len(front), -1, SCORE_COUNT)
                 alive = alive[self._promising(scores[alive, stage], known[:, stage], known[:, -1], paths)]
         return scores, path_years
+
+    def _hedges_seldom(self, chances: np.ndarray, paths: int) -> np.ndarray:
+        """Such a policy would share a box with those that never hedge, and push them off the front.
+
+        Needing no contract at all is worth more to a utility than so small a gain, so it is dropped.
+        """
+        least = min(self.goals.epsilons[HEDGE], HEDGE_STEP) if len(self.goals.epsilons) > HEDGE else 0
+        return (chances > 0) & (chances < least * (1 if paths == self.ensemble.paths else 0.85))
 
     def _promising(self, trial: np.ndarray, rough: np.ndarray, full: np.ndarray, paths: int) -> np.ndarray:
         def in_epsilons(scores: np.ndarray) -> np.ndarray:

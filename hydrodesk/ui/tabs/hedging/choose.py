@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.numbers import parse_number
@@ -36,7 +36,7 @@ class ChoosePage(AmendingPage):
         self.kept = np.zeros(0, bool)
         self._number = 0
         self.parallel, self.scatter, self.table = ParallelPlot(), ChartView(), TableView(whole_rows=True)
-        self.kind, self.sub_problem, self.pair = Combo(15), Combo(22), Combo(24)
+        self.kind, self.sub_problem, self.pair = Combo(14), Combo(16), Combo(15)
         self.count = label(role="muted", wrap=False)
         self.boxes = {key: self._limit_box(key) for key in OBJECTIVES}
         self.best = button("Best compromise", self._choose_compromise, "Choose among those kept, by TOPSIS.")
@@ -75,7 +75,7 @@ class ChoosePage(AmendingPage):
     def _connect(self) -> None:
         subsets = [(name, f"Best on {name.lower()}") for name in browsing.sub_problems()]
         self.sub_problem.offer([("", "All four objectives"), *subsets])
-        self.pair.offer([(number, f"Plot {y} against {x}") for number, (x, y) in enumerate(_PAIRS)])
+        self.pair.offer([(number, f"{y.capitalize()} against {x}") for number, (x, y) in enumerate(_PAIRS)])
         for combo, name in (self.kind, "Kind of policy"), (self.sub_problem, "Objectives"), (self.pair, "Scatter plot"):
             combo.setAccessibleName(name)
             combo.activated.connect(self._filter)
@@ -86,7 +86,10 @@ class ChoosePage(AmendingPage):
 
     def _lay_out(self) -> None:
         left = column(
-            self.parallel, row(*self.boxes.values()), label("Drag along an axis, or type limits.", "muted"), margin=5
+            self.parallel,
+            row(*self.boxes.values()),
+            label("Drag along an axis, or type limits.", "muted", wrap=False),
+            margin=5,
         )
         left.setStretch(0, 1)
         left.setSpacing(3)
@@ -95,7 +98,9 @@ class ChoosePage(AmendingPage):
         plots.setStretch(1, 5)
         clear = button("Clear", self._clear, "Remove every limit.")
         controls = row(self.kind, self.sub_problem, clear, self.best, self.count, None, self.pair)
-        self.table.setMinimumHeight(130)
+        for widget, height in (self.scatter, 270), (self.table, 110):  # Their own size hints would overfill the page.
+            widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            widget.setMinimumHeight(height)
         layout = column(controls, self.notice, plots, self.table, margin=6)
         layout.setStretch(2, 5)
         layout.setStretch(3, 2)
@@ -161,7 +166,7 @@ class ChoosePage(AmendingPage):
         else:
             self.table.clearSelection()
         x, y = _PAIRS[self.pair.currentData()]
-        parts = {"others": ~self.kept, "kept": self.kept, "chosen": slice(chosen, chosen + 1)}
+        parts = {"others": ~self.kept, "kept": self.kept, "chosen": np.array([chosen])}
         tables = tuple(replace(policies.take(rows), key=key) for key, rows in parts.items())
         layers = (
             Layer("points", "others", x, y, colour=GREY),
