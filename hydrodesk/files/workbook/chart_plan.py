@@ -21,7 +21,7 @@ _PLOT_POINTS = 330  # About the width of a plot, which bars drawn as thick strok
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """One Excel series. `look` is line, dashed, points, label, bar, or blank for the space under a floating bar."""
+    """One Excel series. `look` is line, dashed, points, label, bar, or blank for what only takes up space."""
 
     look: str
     label: str
@@ -176,8 +176,11 @@ def _by_number(chart: Chart, traces: Sequence[Trace]) -> Plan:
 
 def _strokes(stroke: Stroke, extra: Column | None) -> list[Stroke]:
     if stroke.look == "labels" and extra:
-        rows = range(min(len(stroke.x), _MOST_LABELS))
-        return [Stroke("label", extra.text(r), stroke.colour, stroke.y[r : r + 1], stroke.x[r : r + 1]) for r in rows]
+        texts = [extra.text(row).strip() for row in range(min(len(stroke.x), _MOST_LABELS))]
+        return [
+            Stroke("label" if text else "blank", text, stroke.colour, stroke.y[[row]], stroke.x[[row]])
+            for row, text in enumerate(texts)
+        ]
     if stroke.look == "points":
         stride = len(stroke.x) // (MOST_POINTS + 1) + 1
         return [replace(stroke, x=stroke.x[::stride], y=stroke.y[::stride])]

@@ -130,6 +130,9 @@ def _number_chart(chart: Chart, plan: Plan, series: list[Any]) -> Any:
             _scale(native, axis, (ends[0] - margin, ends[1] + margin))
         if chart.diagram:
             native.delete, native.title = True, None
+    for one in series:
+        if chart.diagram and one.dLbls:  # Clear of the lines, which run down the page.
+            one.dLbls.dLblPos = "r"
     drawn.x_axis.numFmt = NumFmt(plan.x_format, sourceLinked=False)
     return drawn
 

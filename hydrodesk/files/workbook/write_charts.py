@@ -23,7 +23,7 @@ from hydrodesk.files.workbook.native_charts import ChartData, native_chart
 COLUMNS, COLUMN_WIDTH = 12, 13.5
 MOST_FACETS = 6
 _RIGHT_EMU = 900_000  # Just short of a column's width.
-_CHART_ROWS, _MOST_GRID_STEPS = 17, 60
+_CHART_ROWS, _ROWS_ON_PAPER, _MOST_GRID_STEPS = 16, 36, 60
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class ChartWriter:
     result: Result
     row: int
     _grid_row: int = 3
-    _lines_on_paper: int = 1  # The answer and the list of tables.
+    _top_of_paper: int = -2  # The title and the answer are taller than other rows.
 
     def section(self, name: str, charts: Sequence[Chart]) -> None:
         pictures, grids = [], []
@@ -57,14 +57,14 @@ class ChartWriter:
                     pictures.append(_Picture(chart, title, plan, _note(note, plan, drawn)))
         if not pictures and not grids:
             return
-        self._turn_page(bool(pictures))
+        self._make_room(2 + len(grids) + _height(pictures[:2]))
         self.page.band(self.row, name, COLUMNS)
         self.row += 1
         for title, cell in grids:
             self.page.link(self.row, 1, f"Colour grid: {title}", self._grids, cell)
             self.row += 1
         for first in range(0, len(pictures), 2):
-            self._turn_page(first > 0)
+            self._make_room(1 + _height(pictures[first : first + 2]))
             self._line(pictures[first : first + 2])
 
     def _facets(self, chart: Chart) -> Iterator[tuple[str, list[Trace], str]]:
@@ -75,16 +75,14 @@ class ChartWriter:
         for value, words in options[:MOST_FACETS] or [(None, "")]:
             yield chart_title(chart, words), traces(self.result, chart, value), note.strip()
 
-    def _turn_page(self, charts_follow: bool) -> None:
-        """Two lines of charts fill a printed page."""
-        if charts_follow and self._lines_on_paper >= 2:
+    def _make_room(self, rows: int) -> None:
+        """Start a new printed page, unless `rows` more fit on this one."""
+        if self.row + rows - self._top_of_paper > _ROWS_ON_PAPER:
             self.page.sheet.row_breaks.append(Break(self.row - 1))
-            self._lines_on_paper = 0
+            self._top_of_paper = self.row
 
     def _line(self, pictures: Sequence[_Picture]) -> None:
-        across = COLUMNS // len(pictures)
-        bars = max(len(picture.plan.categories) * picture.plan.lying for picture in pictures)
-        rows = int(np.clip(0.8 * bars + 6, _CHART_ROWS, 2 * _CHART_ROWS))
+        across, rows = COLUMNS // len(pictures), _height(pictures)
         for index, picture in enumerate(pictures):
             drawn = native_chart(picture.chart, picture.title, picture.plan, self._data)
             corner = AnchorMarker(index * across, 30_000, self.row - 1, 60_000)
@@ -94,7 +92,6 @@ class ChartWriter:
             self.page.sheet.add_chart(drawn)
             self.page.paragraph(self.row + rows, picture.note, (index + 1) * across, "help", index * across + 1)
         self.row += rows + 1
-        self._lines_on_paper += 1 if rows == _CHART_ROWS else 2
 
     @cached_property
     def _data(self) -> ChartData:
@@ -117,7 +114,8 @@ class ChartWriter:
         axes = f"Across: {with_unit(chart.x.label, chart.x.unit)}. Down: {with_unit(chart.y.label, chart.y.unit)}."
         page.put(top, 1, title, "subtitle")
         page.put(top + 1, 1, f"{trace.extra.heading}. {axes}", "hint")
-        page.put(top + 2, 1, note, "hint")
+        thinned = " Only some rows or columns are shown here." if min(across.min(), down.min()) < 0 else ""
+        page.put(top + 2, 1, (note + thinned).strip(), "hint")
         for column, words in enumerate(x_words, 2):
             page.put(top + 3, column, words, "grid heading")
         for row, words in enumerate(y_words, top + 4):
@@ -130,6 +128,12 @@ class ChartWriter:
         page.sheet.conditional_formatting.add(cells, _colour_scale(values))
         self._grid_row = top + len(y_words) + 6
         return title, f"A{top}"
+
+
+def _height(pictures: Sequence[_Picture]) -> int:
+    """In rows. A diagram, or a long list of lying bars, takes up to twice the usual."""
+    wanted = [99 if p.chart.diagram else 0.8 * len(p.plan.categories) * p.plan.lying + 6 for p in pictures]
+    return int(np.clip(max(wanted, default=0), _CHART_ROWS, 2 * _CHART_ROWS))
 
 
 def _note(note: str, plan: Plan, drawn: Sequence[Trace]) -> str:

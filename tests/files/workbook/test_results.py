@@ -41,6 +41,7 @@ def result():
     charts = [
         Chart(f"c{n}", f"Chart {n}", X, Y, (layer,), guides=(Guide("y", CFS, "Aim"),)) for n, layer in enumerate(layers)
     ]
+    charts.append(Chart("scheme", "Scheme", X, Y, (layers[0], layers[-1]), diagram=True))
     charts.append(Chart("map", "Map", X, Y, (Layer("heatmap", "t", "x", "site", "high"),)))
     rows = [
         ["Item", "Value"],
