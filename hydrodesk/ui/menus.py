@@ -109,6 +109,7 @@ class Menus:
         self._add(menu, "undo", "&Undo", lambda: w.session.desk.undo(), Key.Undo)
         redo = self._add(menu, "redo", "&Redo", lambda: w.session.desk.redo())
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        w.addActions([self.actions["undo"], redo])  # Dialogs that edit the project borrow the window's own actions.
         menu.addSeparator()
         for name, text, keys in ("cut", "Cu&t", Key.Cut), ("copy", "&Copy", Key.Copy), ("paste", "&Paste", Key.Paste):
             # The field in focus handles these keys itself, so the menu only names them and passes them on.

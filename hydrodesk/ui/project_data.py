@@ -26,11 +26,12 @@ RECORDS, RESERVOIRS, SETTINGS = range(3)
 class ProjectDataDialog(QDialog):
     """Every change goes straight into the project, and can be undone there."""
 
-    def __init__(self, desk: Desk, filing: Filing, parent: QWidget, page: int = RECORDS) -> None:
+    def __init__(self, desk: Desk, filing: Filing, parent: QWidget) -> None:
         super().__init__(parent)
         self._desk = desk
         self._listed: tuple[object, ...] = ()
         self.setWindowTitle("Project data")
+        self.addActions(parent.actions())
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.records, self._chart, self.notice = TableView(whole_rows=True), ChartView(), Notice()
         self._none = label("The project has no records yet. Import a file, or paste cells from Excel.", "muted")
@@ -49,10 +50,12 @@ class ProjectDataDialog(QDialog):
         )
         self.settings.setMaximumWidth(480)
         self.pages = QTabWidget()
-        self.pages.addTab(panel(column(tools, self._none, self.records, self._chart, margin=8)), "&Records")
+        listing = column(tools, self._none, self.records, self._chart, margin=8)
+        listing.setStretch(2, 4)
+        listing.setStretch(3, 5)
+        self.pages.addTab(panel(listing), "&Records")
         self.pages.addTab(scrolling(self.reservoirs), "Reser&voirs")
         self.pages.addTab(scrolling(self.settings), "&Settings")
-        self.pages.setCurrentIndex(page)
         self.setLayout(column(self.notice, self.pages, row(None, button("Close", self.accept)), margin=10))
         self.resize(1100, 640)
         self.records.row_chosen.connect(self._preview)

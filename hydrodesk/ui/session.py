@@ -59,8 +59,11 @@ class Session(QObject):
     def show_project_data(self, page: int = 0) -> ProjectDataDialog:
         from hydrodesk.ui.project_data import ProjectDataDialog
 
-        dialog = ProjectDataDialog(self.desk, self.filing, self._window, page)
+        showing = [dialog for dialog in self._window.findChildren(ProjectDataDialog) if dialog.isVisible()]
+        dialog = showing[0] if showing else ProjectDataDialog(self.desk, self.filing, self._window)
+        dialog.pages.setCurrentIndex(page)
         dialog.show()
+        dialog.activateWindow()
         return dialog
 
     def ask_for_report(self) -> ReportDialog | None:

@@ -116,7 +116,12 @@ class StudyTab(QWidget):
         self.setLayout(column(splitter))
 
     def _empty_page(self) -> QWidget:
-        texts = [label(self.study.question, "figure"), label(self.study.needs, "answer"), label("", "muted")]
+        texts = [
+            label(self.study.question, "figure"),
+            label("What it needs", "heading"),
+            label(self.study.needs, "answer"),
+            label("", "muted"),
+        ]
         for text in texts:
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._hint = texts[-1]

@@ -110,3 +110,15 @@ def test_a_cell_is_edited_in_the_larger_window(reservoirs):
     type_into(dialog.focusWidget(), "Tarn")
     pause(0.02)
     assert [row.name for row in rows()] == ["Tarn"]
+    QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Z, CTRL)
+    assert [row.name for row in rows()] == ["Reservoir"]
+
+
+def test_comma_separated_text_pastes_only_under_headings(reservoirs):
+    _, _, field, rows = reservoirs
+    QGuiApplication.clipboard().setText("name,live_storage_hm3\nTarn,4.5\n")
+    click(field, "Paste all")
+    field.editor.view.setCurrentIndex(field.editor.model.index(0, 2))
+    QGuiApplication.clipboard().setText("4,7\n")
+    field.editor.view.paste()
+    assert rows() == (Reservoir(name="Tarn", live_storage_hm3=4.5, dead_storage_hm3=4.7),)

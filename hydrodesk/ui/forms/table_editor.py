@@ -151,6 +151,7 @@ class TableEditor(QWidget):
     def enlarge(self) -> QDialog:
         dialog = QDialog(self)
         dialog.setWindowTitle(self._spec.label)
+        dialog.addActions(self.window().actions())
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         view, note = RowsView(self.model), label(role="muted")
         view.noted.connect(note.setText)
