@@ -1,4 +1,4 @@
-"""Input values as text: what a field shows, what typing or `--set` means, and what changed between two inputs."""
+"""Input values as text: what a field shows, and what typing or `--set` means."""
 
 from __future__ import annotations
 
@@ -6,9 +6,6 @@ import csv
 import io
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
 from typing import Any
 
 from hydrodesk.core.inputs import Inputs, Spec, expected_text, specs
@@ -109,44 +106,3 @@ def with_assignment(inputs: Inputs, key: str, text: str) -> Inputs:
         rows[row] = {**rows[row], column: value}
         value = rows
     return inputs.changed(**{name: value})
-
-
-@dataclass(frozen=True, slots=True)
-class Change:
-    """One difference, in the user's words."""
-
-    place: str
-    before: str
-    after: str
-
-
-def differences(before: Inputs, after: Inputs) -> list[Change]:
-    """Every field and table cell that differs between two inputs of one model."""
-    changes = []
-    for key, spec in specs(type(before)).items():
-        old, new = getattr(before, key), getattr(after, key)
-        if old != new and spec.row:
-            changes += _row_differences(spec.label, old, new)
-        elif old != new:
-            place = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
-            changes.append(Change(place, value_text(spec, old), value_text(spec, new)))
-    return changes
-
-
-def _row_differences(label: str, old: Sequence[Inputs], new: Sequence[Inputs]) -> list[Change]:
-    def whole(row: Inputs | None) -> str:
-        if row is None:
-            return "(no row)"
-        return ", ".join(filter(None, (value_text(s, getattr(row, key)) for key, s in specs(type(row)).items())))
-
-    # Rows that match from the end are set aside, so that one inserted row is one change.
-    while len(old) != len(new) and old and new and old[-1] == new[-1]:
-        old, new = old[:-1], new[:-1]
-    changes = []
-    for number, (was, now) in enumerate(zip_longest(old, new), start=1):
-        place = f"{label}, row {number}"
-        if was is None or now is None:
-            changes.append(Change(place, whole(was), whole(now)))
-        else:
-            changes += [Change(f"{place}, {c.place}", c.before, c.after) for c in differences(was, now)]
-    return changes

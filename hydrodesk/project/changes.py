@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import zip_longest
 
 import numpy as np
 
 from hydrodesk.core.calendar import slots
-from hydrodesk.core.input_text import Change, value_text
+from hydrodesk.core.input_text import value_text
 from hydrodesk.core.inputs import Inputs, specs
 from hydrodesk.core.present import present_text
 from hydrodesk.core.result import iso_times
@@ -21,12 +22,19 @@ from hydrodesk.studies import KEYS, get_study
 ABSENT = "(none)"
 
 
+@dataclass(frozen=True, slots=True)
+class Change:
+    place: str
+    before: str
+    after: str
+
+
 def project_changes(before: Project, after: Project) -> list[Change]:
     """Every difference in settings, reservoirs, series, cases and inputs. Flows are in the unit of `after`."""
     shown = after.settings
     changes = [
-        *_field_changes("Settings", before.settings, after.settings, shown),
-        *_field_changes("Project data", before.assets, after.assets, shown),
+        *field_changes("Settings", before.settings, after.settings, shown),
+        *field_changes("Project data", before.assets, after.assets, shown),
     ]
     for name in {**before.series, **after.series}:
         changes += _series_changes(f"Series '{name}'", before.series.get(name), after.series.get(name), shown)
@@ -46,17 +54,17 @@ def _study_changes(study: str, before: Project, after: Project) -> Iterator[Chan
         if name not in old:
             yield Change(place, ABSENT, f"added; compared below with '{next(iter(old))}'" if old else "added")
         if old:
-            yield from _field_changes(place, old.get(name, next(iter(old.values()))), new[name], after.settings)
+            yield from field_changes(place, old.get(name, next(iter(old.values()))), new[name], after.settings)
     if old and new and before.case_name(study) != after.case_name(study):
         yield Change(f"{get_study(study).title}, active case", before.case_name(study), after.case_name(study))
 
 
-def _field_changes(place: str, before: Inputs, after: Inputs, shown: Settings) -> Iterator[Change]:
+def field_changes(place: str, before: Inputs, after: Inputs, shown: Settings) -> Iterator[Change]:
     for key, spec in specs(type(after)).items():
         old, new = getattr(before, key), getattr(after, key)
         if old == new:
             continue
-        label = f"{place}, {present_text(spec.label, shown)}"
+        label = f"{place}, {present_text(spec.label, shown)}".removeprefix(", ")
         if spec.row:
             yield from _row_changes(label, old, new, shown)
         else:
@@ -84,7 +92,7 @@ def _row_changes(place: str, old: Sequence[Inputs], new: Sequence[Inputs], shown
             if was is None or now is None:
                 yield Change(label, whole(was), whole(now))
             else:
-                yield from _field_changes(f"{label} '{name}'" if name else label, was, now, shown)
+                yield from field_changes(f"{label} '{name}'" if name else label, was, now, shown)
 
 
 def _series_changes(place: str, old: Series | None, new: Series | None, shown: Settings) -> Iterator[Change]:

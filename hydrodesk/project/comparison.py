@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodesk.core.charts import Chart, Layer, Mark
-from hydrodesk.core.input_text import differences
 from hydrodesk.core.numbers import number_text
-from hydrodesk.core.present import present, present_text
+from hydrodesk.core.present import present
 from hydrodesk.core.result import Column, Result, Table
 from hydrodesk.core.traces import Trace, panels, traces
+from hydrodesk.project.changes import field_changes
 from hydrodesk.project.document import Project
 from hydrodesk.project.links import is_current
 
@@ -47,9 +47,9 @@ def compare_cases(project: Project, study: str) -> Result:
 def _input_differences(project: Project, study: str) -> Table:
     first, *others = project.case_names(study)
     rows = [
-        (name, present_text(change.place, project.settings), change.before, change.after)
+        (name, change.place, change.before, change.after)
         for name in others
-        for change in differences(project.inputs(study, first), project.inputs(study, name))
+        for change in field_changes("", project.inputs(study, first), project.inputs(study, name), project.settings)
     ]
     headings = [("case", "Case"), ("input", "Input"), ("before", f"In '{first}'"), ("after", "In this case")]
     return Table.from_rows("inputs", "Inputs that differ", headings, rows, section=SUMMARY)

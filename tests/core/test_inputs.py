@@ -3,7 +3,7 @@ from typing import Literal
 import numpy as np
 import pytest
 
-from hydrodesk.core.input_text import differences, parse_value, value_text, with_assignment
+from hydrodesk.core.input_text import parse_value, value_text, with_assignment
 from hydrodesk.core.inputs import Inputs, declare, references, specs, with_renamed
 from hydrodesk.core.numbers import keep, keep_all, number_text, parse_number
 from hydrodesk.core.problems import HydroDeskError
@@ -97,12 +97,6 @@ def test_only_inputs_in_use_refer_to_series_but_all_follow_a_rename():
     inputs = Sample(source="typed", stations=("Old",), sites=(Site(record="Old"),))
     assert [place for _, _, place in references(inputs)] == [("sites", 0, "record")]
     assert with_renamed(inputs, "Old", "New") == Sample(source="typed", stations=("New",), sites=(Site(record="New"),))
-
-
-def test_an_inserted_row_is_one_difference():
-    rows = tuple(Site(cap_pct=n) for n in range(4))
-    (change,) = differences(Sample(sites=rows), Sample(sites=(rows[0], Site(record="New"), *rows[1:])))
-    assert (change.place, change.before, change.after) == ("Sites, row 2", "(no row)", "New")
 
 
 @pytest.mark.parametrize("model", [Settings, Assets, *(get_study(key).inputs for key in KEYS)])
