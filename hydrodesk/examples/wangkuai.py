@@ -52,8 +52,8 @@ def monsoon_river() -> Series:
     monsoon = np.exp(-0.5 * (((days - years).astype(int) - 208) / 32) ** 2)
     wetness = rng.lognormal(0, 0.4, 25)[(years - years[0]).astype(int)]
     storms = (rng.random(len(days)) < 0.05 + 0.3 * monsoon) * rng.gamma(0.8, 0.12 + monsoon * wetness)
-    lags = np.arange(730)
-    response = sum(share / memory * np.exp(-lags / memory) for share, memory in ((0.3, 2), (0.3, 20), (0.4, 200)))
+    shares, memories_days = np.array([0.3, 0.3, 0.4]), np.array([2, 20, 200])
+    response = (shares / memories_days * np.exp(-np.arange(730)[:, None] / memories_days)).sum(axis=1)
     flows = (np.convolve(storms, response)[: len(days)] * rng.lognormal(0, 0.03, len(days)))[730:]
     flows *= MEAN_FLOW_M3S / flows.mean()
     return Series(RIVER, Kind.FLOW, Step.DAY, days[730], np.round(flows, 3), origin="Synthetic, made by HydroDesk")

@@ -67,7 +67,7 @@ def natural_ranges(natural: np.ndarray, low_pct: float = 25, high_pct: float = 7
     centre = _centres(natural)
     columns = [column[~np.isnan(column)] for column in unwrap(natural, centre).T]
     bounds = [np.percentile(c, [low_pct, high_pct], method="weibull") if len(c) else [np.nan] * 2 for c in columns]
-    low, high = np.transpose(bounds)
+    low, high = np.array(bounds).T
     counts = Ranges(low, high, centre, np.empty(0)).counts(natural)
     return Ranges(low, high, centre, counts / np.maximum(counts.sum(axis=0), 1))
 

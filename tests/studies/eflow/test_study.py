@@ -202,6 +202,7 @@ def patchy_river():
         (lambda: steady(inflow_sampling="synthetic", contract_cap_pct=0), "has 8 whole years"),
         (lambda: on_river(patchy_river(), {"live_storage_hm3": 1e-3}, frontier_evaluations=0), "Only the goal"),
         (lambda: on_river(patchy_river(), {"storages_hm3": (0, 9), "levels_m": (0, 20)}), "does not span"),
+        (lambda: on_river(patchy_river(), {"live_storage_hm3": 1e5}), "warm-up is short"),
         (lambda: steady(population=8, generations=1, range_low_pct=49, range_high_pct=50, **TODAY), "whole years"),
     ],
 )

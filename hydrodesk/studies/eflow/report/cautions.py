@@ -63,6 +63,10 @@ def _about_settings(model: Model) -> Iterator[str]:
             f"The level curve does not span the reservoir, from {number_text(reservoir.dead_storage_hm3)} to "
             f"{number_text(full_hm3)} hm³. Beyond its ends the level is taken to stay the same."
         )
+    # The storage has to be able to reach either end on half of the warm-up's inflow.
+    farthest = model.plant.full * (0.5 + abs(inputs.initial_storage_pct / 100 - 0.5))
+    if farthest > 0.5 * 365 * model.mean_flow_m3s * inputs.warm_up_years:
+        yield "The warm-up is short for this reservoir, so the starting storage affects revenue. Add warm-up years."
     if inputs.inflow_sampling == "record":
         yield "Every sample has the same inflows, so alteration was not tested on flows that the search never saw."
     if not inputs.frontier_evaluations:

@@ -34,7 +34,7 @@ def detail_pages(outcome: Outcome, progress: Progress) -> list[Chart | Table]:
     progress.check()
     months = _months(outcome)
     items = [*_portfolio(months), *_river(model, operation, months), *_indicators(outcome, operation)]
-    return [_compared(outcome), *(replace(item, title=f"{item.title}: {outcome.name(row)}") for item in items)]
+    return [*(replace(item, title=f"{item.title}: {outcome.name(row)}") for item in items), _compared(outcome)]
 
 
 def _compared(outcome: Outcome) -> Table:
@@ -107,7 +107,8 @@ def _river(model: Model, operation: Operation, months: Table) -> list[Chart | Ta
         tuple(Layer("line", table, x, flow.key, label=flow.label) for flow in flows)
         for table, x in (("regime", "month"), ("daily", "date"))
     )
-    stored, full = Layer("line", "daily", "date", storage.key), Guide("y", model.reservoir.live_storage_hm3, "Full")
+    stored = (Layer("line", "daily", "date", storage.key),)
+    limits = (Guide("y", 0, "Empty"), Guide("y", model.reservoir.live_storage_hm3, "Full"))
     short = bool(months["shortfall_days"].any())
     note = _ON_RECORD if short else f"{_ON_RECORD} No day of the fresh samples falls short of the e-flow."
     shortfall = _monthly_bars("shortfall", "E-flow shortfall", Axis("In a mean year", "days"), {"shortfall_days": ""})
@@ -115,7 +116,7 @@ def _river(model: Model, operation: Operation, months: Table) -> list[Chart | Ta
     return [
         Chart("regime", "Mean flow by month", Axis("Month"), axis, by_month, RIVER, note=note),
         Chart("flows", "Daily flow", Axis("Date"), axis, by_day, RIVER),
-        Chart("storage", "Storage", Axis("Date"), Axis("Live storage", "hm³"), (stored,), RIVER, guides=(full,)),
+        Chart("storage", "Storage", Axis("Date"), Axis("Live storage", "hm³"), stored, RIVER, guides=limits),
         *([replace(shortfall, section=RIVER, note=explained)] if short else []),
         Table("regime", "Mean flow by month", (MONTH_COLUMN, *means), RIVER),
         _days(record, [*flows, storage]),

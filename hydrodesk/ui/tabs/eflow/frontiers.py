@@ -48,7 +48,7 @@ class FrontiersPage(ResultPage):
         self._context: PageContext | None = None
         self._job: Job | None = None
         self.dialog: TrialDialog | None = None
-        self.kind, self.bound = Combo(30), QLineEdit(maximumWidth=80)
+        self.kind, self.bound = Combo(30), QLineEdit()
         self.sentence, self.notice, self.job_bar = label(role="strong"), Notice(3), JobBar()
         self.view, self.detail, self.chart, self.detail_chart = Combo(), Combo(), ChartView(), ChartView()
         self.table, self._note = TableView(whole_rows=True), label(role="muted")
@@ -64,6 +64,7 @@ class FrontiersPage(ResultPage):
         names = {self.kind: "Goal", self.bound: "Its bound", self.view: "Frontier chart", self.detail: "Detail chart"}
         for widget, name in names.items():
             widget.setAccessibleName(name)
+        self.bound.setMaximumWidth(80)
         controls = row(
             self.kind,
             self.bound,

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
@@ -40,8 +38,8 @@ class TrialDialog(QDialog):
         portfolio, self._project = outcome.points.portfolio[outcome.shown], Project(settings)
         self._trial: Inputs = Trial(
             today_strategy=outcome.points.strategy[outcome.shown].item(),
-            today_contracts_mwh=_rounded(portfolio[CONTRACTS].round(1).tolist()),
-            today_bidding_pct=_rounded((100 * portfolio[FACTORS]).round(4).tolist()),
+            today_contracts_mwh=tuple(portfolio[CONTRACTS]),
+            today_bidding_pct=tuple(100 * portfolio[FACTORS]),
         )
         self.form, self.notice = Form(FormContext(self._project, self._trial)), Notice()
         self.form.edited.connect(self._edited)
@@ -63,8 +61,3 @@ class TrialDialog(QDialog):
         commit_typing()
         if not self.form.typing_faults():
             self.submitted.emit(self._trial)
-
-
-def _rounded(values: Sequence[float]) -> tuple[float, ...]:
-    """Short enough for all twelve to be seen."""
-    return tuple(float(f"{value:.4g}") for value in values)
