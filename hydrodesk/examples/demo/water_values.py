@@ -25,5 +25,4 @@ def add(project: Project) -> Project:
         price_states=4,
         inflows="autoregressive",
         inflow_outcomes=10,
-        table_change_pct=1.5,
     )

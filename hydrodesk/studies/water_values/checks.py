@@ -99,11 +99,10 @@ def _check_plant(scheme: Scheme, arc: Arc, faults: Faults) -> None:
 
 def _check_pumps(scheme: Scheme, faults: Faults) -> None:
     for pump in (arc for arc in scheme.arcs if arc.kind == "pump"):
-        for plant in scheme.arcs:
-            if plant.machine and pump.machine and (plant.source, plant.target) == (pump.target, pump.source):
-                if plant.machine.mwh_per_hm3[0] > -pump.machine.mwh_per_hm3[0] * (1 + 1e-9):
-                    found = f"it draws less energy than {plant.name} makes from the same water"
-                    faults.add(pump.place, "power_mw", found, "Enter the power in MW at the pump's full flow")
+        for plant in (arc for arc in scheme.arcs if (arc.source, arc.target) == (pump.target, pump.source)):
+            if plant.machine and pump.machine and plant.machine.mwh_per_hm3[0] + pump.machine.mwh_per_hm3[0] > 1e-6:
+                found = f"it draws less energy than {plant.name} makes from the same water"
+                faults.add(pump.place, "power_mw", found, "Enter the power in MW at the pump's full flow")
 
 
 def _flow_reaching(scheme: Scheme, local_m3s: np.ndarray) -> np.ndarray:

@@ -8,9 +8,9 @@ _MOST_WITNESSES = 2000
 
 
 class Cuts:
-    """`terms` is (state before, intercept and slopes, cut), with room to grow. Each trial point gives every state a cut.
+    """`terms` is (state before, intercept and slopes, cut), with room to grow.
 
-    `witnesses` are the latest trial points, including those whose cuts have been dropped.
+    Each trial point gives every state a cut. `witnesses` are the latest trial points, even if their cuts were dropped.
     """
 
     def __init__(self, terms: np.ndarray, points: np.ndarray) -> None:

@@ -32,6 +32,8 @@ def lift(policy: CutPolicy, shown: list[np.ndarray], iteration: int, rng: np.ran
     solves = sum(len(points) * stage.chances.size for points, stage in zip(designs, model.inflows.stages, strict=True))
     swept = [policy.cuts[0]]
     for _ in range(int(np.clip(_CHEAP_SOLVES // (solves + 200 * stages), _SWEEPS, _MOST_SWEEPS))):
+        if policy.progress.stop_requested and len(swept) > 1:
+            break
         start, swept = swept[0], swept[:1]
         for stage in reversed(range(stages)):
             terms = tangents(designs[stage], *policy.backup(stage, designs[stage], later=swept[0]))

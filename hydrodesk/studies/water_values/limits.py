@@ -87,7 +87,7 @@ class LimitReader:
         column = {"availability": "available_pct", "min_flow": "flow_m3s", "max_flow": "flow_m3s"}.get(
             row.kind, "storage_hm3"
         )
-        value = self._series_flows(place, row) if column == "flow_m3s" and row.series else getattr(row, column)
+        value = self._series_flows(place, row) if row.from_series else getattr(row, column)
         machines = [index for index in arcs if self.network.arcs[index].machine]
         high = 0.0 if node is None else self.network.nodes[node].high
         if value is None:

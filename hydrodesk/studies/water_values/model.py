@@ -23,7 +23,7 @@ from hydrodesk.studies.water_values.timeline import Timeline, build_timeline
 
 HARD_PENALTY = 100  # A hard limit costs this many times the most that water could otherwise be worth.
 KEEP_WATER = 2e-8  # A share of the typical value, charged on spill so that worthless water is stored first.
-_MOST_TABLE_ROWS, _MOST_SIMULATED_VALUES = 1_000_000, 60_000_000
+_MOST_TABLE_ROWS, _MOST_SIMULATED_VALUES, _MOST_WEIGHTS = 1_000_000, 60_000_000, 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +105,11 @@ class Model:
         """
         if not self.risk_averse:
             return [costs @ chances.T, *(chances @ other for other in others)]
+        if len(costs) > 1 and len(costs) * chances.size > _MOST_WEIGHTS:
+            halves = zip(*(np.array_split(part, 2) for part in (costs, *others)), strict=True)
+            return [
+                np.concatenate(pair) for pair in zip(*(self.expect(chances, *half) for half in halves), strict=True)
+            ]
         weight, tail = self.inputs.risk_weight_pct / 100, self.inputs.risk_tail_pct / 100
         order = np.argsort(-costs, axis=1, kind="stable")
         ranked = chances[:, order].transpose(1, 0, 2)
@@ -149,7 +154,7 @@ class Policy(Protocol):
     def values(
         self, stage: int, storages: np.ndarray, lags: np.ndarray, outcomes: Outcomes
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Before a stage's outcome: (point, state before) future costs, and what one more hm³ in each reservoir saves."""
+        """Before a stage's outcome: (point, state before) future costs, and what one more hm³ in each saves."""
 
     def operate(self, stage: int, situation: Situation) -> Operation: ...
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -147,7 +148,7 @@ def _scenario_chain(
         [[paths[ranks == state, stage].mean(axis=0) for state in range(count)] for stage, ranks in enumerate(states)]
     )
     pooled = _counted(states[:-1].ravel(), states[1:].ravel(), count)
-    transitions = np.array([pooled, *(_counted(a, b, count) for a, b in zip(states[:-1], states[1:], strict=True))])
+    transitions = np.array([pooled, *(_counted(a, b, count) for a, b in pairwise(states))])
     opening = _opening_chances(inputs, prices[0], np.bincount(states[0]))
     return Chain(_numbered(count), np.full(paths.shape[2], 1 / paths.shape[2]), prices, transitions, opening, paths)
 

@@ -204,6 +204,10 @@ class LimitRow(Inputs):
     )
     penalty: float | None = _penalty()
 
+    @property
+    def from_series(self) -> bool:
+        return bool(self.series) and self.kind in ("min_flow", "max_flow")
+
 
 class PriceRow(Inputs):
     first: int | None = _first()

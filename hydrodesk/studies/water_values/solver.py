@@ -30,7 +30,7 @@ def run(inputs: WaterValueInputs, data: Data, progress: Progress) -> Result:
     check_possible(formulate(model, HeadReference.guess(model)))
     with ThreadPoolExecutor(thread_count()) as threads:
         pool = threads if thread_count() > 1 else None
-        linked = any(row.series and row.kind.endswith("flow") for row in inputs.limits)
+        linked = any(row.from_series for row in inputs.limits)
         solved = 0.5 if linked else 0.85
         solution = _solve(model, data.previous.state if data.previous else {}, progress.part(0, solved), pool)
         rest = progress.part(solved, solved + 0.15)
@@ -64,7 +64,7 @@ def _without_series_limits(
         return None
     inputs = solution.policy.model.inputs
     inputs = inputs.changed(
-        limits=[row for row in inputs.limits if not (row.series and row.kind.endswith("flow"))],
+        limits=[row for row in inputs.limits if not row.from_series],
         solver="sddp" if solution.checks else "sdp",
         iterations=min(solution.checks[-1].iteration, 100_000) if solution.checks else 1,
     )

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hydrodesk.core.numbers import number_text
 from hydrodesk.core.progress import Progress
+from hydrodesk.studies.water_values.inputs import WaterValueInputs
 from hydrodesk.studies.water_values.lifting import lift
 from hydrodesk.studies.water_values.sddp import CutPolicy
 from hydrodesk.studies.water_values.simulation import next_situation, opening_paths
@@ -17,7 +19,7 @@ from hydrodesk.studies.water_values.value_table import shown_storages, today, ty
 MAIN_PATHS, EXPLORING_PATHS = 4, 2
 _EXPLORING_STAGES = 6
 _FIRST_CHECK, _CHECK_GROWTH = 4, 1.6
-_GAP_PATHS = 24
+_GAP_PATHS, _USUAL_ITERATIONS = 24, 50
 _SMALL_PROBLEM_SOLVES, _EXACT_PCT = 400_000, 1e-7
 
 
@@ -88,7 +90,7 @@ class Trainer:
     def check(self) -> Check:
         """Train at every point of the table, drop idle cuts, and measure how far there is to go."""
         policy = self.policy
-        if self.model.timeline.repeating:
+        if self.model.timeline.repeating and not policy.progress.stop_requested:
             lift(policy, self.shown, self.iteration, self.rng)
         slopes = [policy.learn(stage, self.shown[stage])[1][:, :, : policy.reservoirs] for stage in self.stages[::-1]]
         for stage in self.stages:
@@ -101,7 +103,7 @@ class Trainer:
             change = 100 * float((np.abs(self.table - before) / sizes).mean())
         bound = today(policy)[0]
         size = max(abs(bound), 1e-6 * self.model.typical_value * self.model.scheme.high.sum())
-        return Check(self.iteration, bound, 100 * self._gap() * self.model.typical_value / size, change)
+        return Check(self.iteration, bound, float(100 * self._gap() * self.model.typical_value / size), change)
 
     def _gap(self) -> float:
         """The policy's expected cost less the bound.
@@ -132,18 +134,34 @@ class Trainer:
         return within and solves >= _SMALL_PROBLEM_SOLVES
 
 
+def _likely_iterations(checks: list[Check], inputs: WaterValueInputs) -> float:
+    """For the progress bar. The gap and the table change fall a little more slowly than the iterations rise."""
+    if len(checks) < 2:
+        return _USUAL_ITERATIONS
+    iteration, _, gap_pct, change_pct = checks[-1]
+    excess = np.nanmax([gap_pct / max(inputs.gap_pct, 1e-9), change_pct / max(inputs.table_change_pct, 1e-9)])
+    return iteration * _CHECK_GROWTH * float(excess) ** 1.5
+
+
+def _status(trainer: Trainer, checks: list[Check]) -> str:
+    words = f"Iteration {trainer.iteration + 1}"
+    if not checks:
+        return words
+    bound = number_text(trainer.model.sign * today(trainer.policy)[0], 6)
+    return f"{words}: bound {bound}, gap {number_text(checks[-1].gap_pct, 2)} % when last checked"
+
+
 def train(policy: CutPolicy, earlier: list[Check], progress: Progress, show: Callable[[list[Check]], None]) -> Training:
     """Carry on from the `earlier` checks until the stopping rule is met, the iterations run out, or Stop."""
     checks, inputs = list(earlier), policy.model.inputs
     trainer = Trainer(policy, first := checks[-1].iteration if checks else 0)
-    last = first + inputs.iterations
+    last, done = first + inputs.iterations, 0.0
     while True:
         due = min(last, max(trainer.iteration + _FIRST_CHECK, round(trainer.iteration * _CHECK_GROWTH)))
+        likely_last = min(last, max(due, _likely_iterations(checks, inputs)))
         while trainer.iteration < due and not (progress.stop_requested and trainer.iteration):
-            status = f", gap {checks[-1].gap_pct:.2g} %" if checks else ""
-            progress.update(
-                (trainer.iteration - first) / inputs.iterations, f"Iteration {trainer.iteration + 1}{status}"
-            )
+            done = max(done, (trainer.iteration - first) / (likely_last - first))
+            progress.update(done, _status(trainer, checks))
             trainer.iterate()
         checks.append(trainer.check())
         show(checks)

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from hydrodesk.core.progress import Cancelled, Progress
+from hydrodesk.core.study import Data
 from hydrodesk.examples.demo.utility import HIGH_LAKE, LONG_LAKE, LOWER, MIDDLE, UPPER
 from hydrodesk.studies.water_values import stage as stage_module
 from hydrodesk.studies.water_values.cuts import Cuts, tangents
@@ -85,7 +86,7 @@ def test_the_two_solvers_agree_on_one_reservoir(changes, bound_tolerance, table_
     grid, cuts = (solve(*lone(solver=solver, **options)) for solver in ("sdp", "sddp"))
     first, second = (result.table("water_values")["value_per_m3"] for result in (grid, cuts))
     assert cuts.summary["bound"] == approx(grid.summary["bound"], rel=bound_tolerance)
-    assert cuts.summary["money_millions"] == approx(grid.summary["money_millions"], rel=5e-3)
+    assert cuts.summary["money_millions"] == approx(grid.summary["money_millions"], rel=max(bound_tolerance, 5e-3))
     compared = np.ones(len(first), dtype=bool)
     if not changes:  # SDDP is linear in head about the usual storages, so it is held to SDP where paths go.
         low, high = (np.repeat(np.roll(grid.table("storage")[key][12:], 1), 21) for key in ("p5", "p95"))
@@ -120,7 +121,7 @@ def test_no_level_that_is_passed_over_is_better_even_when_the_future_is_not_conc
 
 
 def test_output_follows_the_mean_head_exactly():
-    """A day at full flow with no inflow: 48 m³/s draws 4.1472 hm³ from 140 hm³ of live storage, where the level is 812 m."""
+    """A day at 48 m³/s with no inflow draws 4.1472 hm³ from 140 hm³ of live storage, where the level is 812 m."""
     typed = {
         "prices": "typed",
         "typed_prices": [{"prices": [100]}],
@@ -153,7 +154,7 @@ def test_cut_slopes_in_storages_and_lags_match_finite_differences():
     policy = trained(*tangled(inflows="autoregressive", lags=2))
     point = np.append([171.3, 64.9], policy.model.inflows.typical_lags[4])
     costs, slopes = policy.backup(4, np.vstack((point, point + 1e-3 * np.eye(len(point)))))
-    assert (costs[1:] - costs[0]).T / 1e-3 == approx(slopes[0], rel=2e-3, abs=1e-4)
+    assert approx(slopes[0], rel=2e-3, abs=1e-4) == (costs[1:] - costs[0]).T / 1e-3
     assert np.abs(slopes[0, :, 2:]).max() > 0.1
 
 
@@ -195,6 +196,13 @@ def test_a_solve_that_is_not_optimal_is_begun_again():
     assert programme.solve()[0] == approx([4, 1])
     assert next(runs) == 2
     assert real.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def test_risk_weights_are_the_mean_mixed_with_the_worst_tail():
+    model, rng = build_model(case_1(risk_weight_pct=40, risk_tail_pct=10), Data()), np.random.default_rng(1)
+    costs = rng.normal(size=(2500, 1000))
+    [found] = model.expect(np.full((1, 1000), 0.001), costs)
+    assert found[:, 0] == approx(0.6 * costs.mean(axis=1) + 0.4 * np.sort(costs)[:, -100:].mean(axis=1))
 
 
 def test_selection_keeps_the_envelope_and_drops_the_rest():

@@ -9,9 +9,10 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
 from hydrodesk.studies.water_values.model import Model
 from hydrodesk.studies.water_values.replay import Replay
+from hydrodesk.studies.water_values.report.breaches import limits_page
 from hydrodesk.studies.water_values.report.history import offered_series, replay_page
 from hydrodesk.studies.water_values.report.method import bound_figure, convergence_page, prices_page, solver_page
-from hydrodesk.studies.water_values.report.operation import limits_page, operation_page
+from hydrodesk.studies.water_values.report.operation import operation_page
 from hydrodesk.studies.water_values.report.parts import Page, money_text
 from hydrodesk.studies.water_values.report.schematic import schematic_page
 from hydrodesk.studies.water_values.report.values import today_page, values_page

@@ -127,7 +127,7 @@ def solver_page(solution: Solution, bound: float, simulation: Simulation) -> Pag
         page.warnings.append(f"The solver {cause} before it converged: {left}. Continue to refine the result.")
     if model.risk_averse:
         page.warnings.append(
-            "The bound and the water values are risk-adjusted, so the simulated mean is not expected to match the bound."
+            "The bound and the water values are risk-adjusted, so the simulated mean need not match the bound."
         )
     return page
 
@@ -149,5 +149,6 @@ def _cuts(policy: CutPolicy) -> Table:
     columns = [*stage_columns(model, stages), Column("state", "State before", np.array(model.chain.states)[states])]
     columns += [Column(key, label, values, unit) for (key, label, unit), values in zip(headings, terms, strict=True)]
     side = "at least" if model.system else "at most"
-    note = f"From the start of the stage, the future {money_word(model)} is {side} the intercept plus each term times its variable."
+    note = f"From the start of the stage, the future {money_word(model)} is {side} the intercept plus each term "
+    note += "times its variable."
     return Table("cuts", "Cuts", tuple(columns), SECTION, note)

@@ -28,7 +28,7 @@ def money_text(amount: float) -> str:
     for size, word in (1e9, " billion"), (1e6, " million"):
         if abs(amount) >= size:
             return f"{number_text(amount / size, 3)}{word} {MONEY}"
-    return f"{number_text(amount, 3)} {MONEY}"
+    return f"{number_text(float(f'{amount:.3g}'), 3)} {MONEY}"
 
 
 def money_word(model: Model) -> str:

@@ -122,7 +122,7 @@ def _drawn(table: Table) -> Table:
         for name in set(table["reservoir"]):
             own = values[table["reservoir"] == name]
             if (sizes := np.abs(own[np.abs(own) > 0])).size:
-                most = 3 * np.quantile(sizes, 0.6)
+                most = max(1.5 * np.quantile(sizes, 0.6), np.quantile(sizes, 0.9))
                 values[table["reservoir"] == name] = np.clip(own, -most, most)
         capped.append(Column(key, column.label, values, column.unit))
     kept = [table.column(key) for key in ("reservoir", "stage", "fill_pct")]
