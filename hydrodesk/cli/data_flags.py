@@ -10,8 +10,16 @@ if TYPE_CHECKING:
 
 _STEPS = ("5min", "10min", "15min", "30min", "hour", "3h", "6h", "12h", "day", "week", "week52", "month", "year")
 _FLAGS: dict[str, dict[str, Any]] = {
-    "series": {"action": "append", "metavar": "NAME", "help": "a series to use, by name or number, or 'all'; may be repeated"},
-    "unit": {"action": "append", "metavar": "[NAME=]UNIT", "help": "the unit, such as m3/s, cfs, ML/day, GWh or EUR/MWh"},
+    "series": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "a series to use, by name or number, or 'all'; may be repeated",
+    },
+    "unit": {
+        "action": "append",
+        "metavar": "[NAME=]UNIT",
+        "help": "the unit, such as m3/s, cfs, ML/day, GWh or EUR/MWh",
+    },
     "date_order": {"choices": ("dmy", "mdy", "ymd"), "help": "day, month or year first"},
     "decimal": {"choices": ("point", "comma"), "help": "the decimal mark"},
     "duplicates": {"choices": ("first", "last", "mean", "sum"), "help": "what to use when a time has several values"},
@@ -23,15 +31,30 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "step": {"choices": _STEPS, "metavar": "STEP", "help": f"the time step: {', '.join(_STEPS)}"},
     "stamps": {"choices": ("start", "end"), "help": "whether a time marks the start or the end of its step"},
     "time_zone": {"metavar": "ZONE", "help": "the clock of the times, such as Europe/Oslo, UTC or as-written"},
-    "year_start": {"type": int, "choices": range(1, 13), "metavar": "MONTH", "help": "the month, 1 to 12, in which the file's years begin"},
+    "year_start": {
+        "type": int,
+        "choices": range(1, 13),
+        "metavar": "MONTH",
+        "help": "the month, 1 to 12, in which the file's years begin",
+    },
     "year_label": {"choices": ("end", "start", "calendar"), "help": "which calendar year names a water year"},
     "century": {"type": int, "choices": (1800, 1900, 2000), "help": "the century in which two-digit years begin"},
     "epoch": {"type": int, "choices": (1900, 1904), "help": "the date system of Excel serial numbers"},
-    "gaps": {"type": float, "action": "append", "metavar": "NUMBER", "help": "a number that marks a gap; may be repeated"},
-    "not_gaps": {"type": float, "action": "append", "metavar": "NUMBER", "help": "a number that only looks like a gap code"},
+    "gaps": {
+        "type": float,
+        "action": "append",
+        "metavar": "NUMBER",
+        "help": "a number that marks a gap; may be repeated",
+    },
+    "not_gaps": {
+        "type": float,
+        "action": "append",
+        "metavar": "NUMBER",
+        "help": "a number that only looks like a gap code",
+    },
     "separator": {"metavar": "MARK", "help": "the mark between fields, or 'tab' or 'space'"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as utf-8 or cp1250"},
-}  # fmt: skip
+}
 
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:

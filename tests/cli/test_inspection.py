@@ -22,7 +22,17 @@ def test_open_questions_are_warnings(file, capsys):
 
 def test_flags_answer_them(file, capsys):
     main(["inspect", file, "--series", "1", "--unit", "Upper=cfs", "--date-order", "dmy", "--gaps=-1"])
-    assert capsys.readouterr().out.splitlines()[1].split() == "1 Upper ft3/s day 2020-02-01 2020-02-03 2 1 2".split()
+    assert capsys.readouterr().out.splitlines()[1].split() == [
+        "1",
+        "Upper",
+        "ft3/s",
+        "day",
+        "2020-02-01",
+        "2020-02-03",
+        "2",
+        "1",
+        "2",
+    ]
 
 
 def test_every_option_has_a_flag():

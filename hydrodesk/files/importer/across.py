@@ -58,10 +58,14 @@ def find_runs(table: Table, known: set[str], monthly_dates: bool) -> list[Run]:
 
 
 def _unnamed_months(table: Table) -> tuple[int, ...]:
-    """The 12 columns after the year, if they are headed J, F, M... or there are no headings and at most a total more."""
+    """The 12 columns after the year, if they are headed J, F, M..., or have no headings and at most a total."""
     columns = range(table.anchor + 1, table.columns.stop)
     initials = "".join(fold(table.heading(column)) for column in columns[:12])
-    return tuple(columns[:12]) if initials[1:] == "fmamjjasond" or (not table.header_rows and len(columns) in (12, 13)) else ()
+    return (
+        tuple(columns[:12])
+        if initials[1:] == "fmamjjasond" or (not table.header_rows and len(columns) in (12, 13))
+        else ()
+    )
 
 
 def _parse(heading: str, roman: bool) -> tuple[str, str, int] | None:
@@ -74,7 +78,11 @@ def _parse(heading: str, roman: bool) -> tuple[str, str, int] | None:
         return "count", f"{counted[1]} {counted[3]}".replace("_", " ").strip(" ."), int(counted[2])
     words = re.split(r"[ _]", heading)
     months = [word for word in words if fold(word) in MONTHS]
-    return ("named month", " ".join(word for word in words if word != months[0]), month_number(months[0])) if len(months) == 1 else None
+    return (
+        ("named month", " ".join(word for word in words if word != months[0]), month_number(months[0]))
+        if len(months) == 1
+        else None
+    )
 
 
 def _name(words: str) -> str:
@@ -83,18 +91,24 @@ def _name(words: str) -> str:
 
 def _part(form: str, name: str, numbers: tuple[int, ...], known: Collection[str], monthly_dates: bool) -> str:
     if form in ("month", "named month"):
-        return "month" if "month" not in known and "week" not in known and len(numbers) >= (2 if form == "month" else 12) else ""
+        return (
+            "month"
+            if "month" not in known and "week" not in known and len(numbers) >= (2 if form == "month" else 12)
+            else ""
+        )
     daily = "day" in known and not monthly_dates
     if form == "clock":
         return "minute" if daily and len(numbers) >= 4 else ""
     low, high = min(numbers), max(numbers)
     if "year" not in known and low >= 1700 and high <= 2200:
         return "year"
-    if low > 1 or not np.all(np.diff(np.unique(numbers)) == 1):
+    if low > 1 or not np.all(np.diff(sorted(set(numbers))) == 1):
         return ""
     if daily:
         about_time = all(word in TIME_WORDS or len(word) == 1 or word in ("ending", "hb") for word in tokens(name))
-        return "" if not about_time else "hour" if high in (23, 24, 25) else "period" if high in (48, 50, 96, 100) else ""
+        return (
+            "" if not about_time else "hour" if high in (23, 24, 25) else "period" if high in (48, 50, 96, 100) else ""
+        )
     if "month" in known:
         return "day" if low == 1 and 28 <= high <= 31 else ""
     if "week" in known or low != 1:

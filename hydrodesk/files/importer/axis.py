@@ -7,15 +7,34 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hydrodesk.files.importer.dates import ABSENT, DAY_MINUTES, Fields, TimeParts, full_years, read_numeric, read_written
+from hydrodesk.files.importer.dates import (
+    ABSENT,
+    DAY_MINUTES,
+    Fields,
+    TimeParts,
+    full_years,
+    read_numeric,
+    read_written,
+)
 from hydrodesk.files.importer.found import Remarks, listed
 from hydrodesk.files.importer.limits import FIRST_YEAR
 from hydrodesk.files.importer.numerals import numbers
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.roles import DATE_ROLES, counted_role, main_kind, sample_of, sampled_numbers
 from hydrodesk.files.importer.shapes import CellKind
+from hydrodesk.files.importer.sheet import distinct
 from hydrodesk.files.importer.tables import Table
-from hydrodesk.files.importer.words import END_WORDS, MONTHS, VALUE_WORDS, WATER_YEAR_WORDS, ZONE_HOURS, fold, quantity_of, says, tokens
+from hydrodesk.files.importer.words import (
+    END_WORDS,
+    MONTHS,
+    VALUE_WORDS,
+    WATER_YEAR_WORDS,
+    ZONE_HOURS,
+    fold,
+    quantity_of,
+    says,
+    tokens,
+)
 
 _YEAR_IN_TITLE = re.compile(r"(?<![\d.,])(1[789]\d\d|2[01]\d\d)(?: ?[-/] ?(\d{4}|\d\d))?(?![\d])")
 _ORDER = ("year", "month", "week", "day", "clock", "day fraction", "hour", "minute", "period")
@@ -52,7 +71,7 @@ class Axis:
 
     def repeats(self) -> bool:
         keys = self.keys()
-        return len(np.unique(keys)) < 0.9 * len(keys)
+        return len(distinct(keys)) < 0.9 * len(keys)
 
 
 def read_axis(table: Table, options: ReadOptions, remarks: Remarks) -> Axis:
@@ -65,7 +84,12 @@ def read_axis(table: Table, options: ReadOptions, remarks: Remarks) -> Axis:
     for role in _ORDER:
         if _is_wanted(role, axis):
             named = [column for column in table.columns if _role_after(table, column, axis) == role]
-            named.sort(key=lambda column: (says(WATER_YEAR_WORDS, table.heading(column)), says(END_WORDS, table.heading(column))))
+            named.sort(
+                key=lambda column: (
+                    says(WATER_YEAR_WORDS, table.heading(column)),
+                    says(END_WORDS, table.heading(column)),
+                )
+            )
             usable = [column for column in named if column in beside or role == "year" or axis.repeats()]
             if usable and (role in ("year", "month") or table.filled(usable[0]) > 0.5 or usable[0] < table.anchor):
                 table.roles[usable[0]] = role
@@ -105,7 +129,9 @@ def _columns_beside(table: Table) -> range:
 
 def _date_column(table: Table, options: ReadOptions, remarks: Remarks) -> int | None:
     dated = [column for column in table.columns if table.role(column) in DATE_ROLES]
-    if asked := [column for column in table.columns if options.time_column and table.is_called(column, options.time_column)]:
+    if asked := [
+        column for column in table.columns if options.time_column and table.is_called(column, options.time_column)
+    ]:
         return asked[0] if asked[0] in dated else None
     if table.anchor not in dated and "year" in map(table.role, table.columns):
         dated = [column for column in dated if column in _columns_beside(table)]
@@ -164,9 +190,9 @@ def _add_unnamed(table: Table, axis: Axis, options: ReadOptions, remarks: Remark
             if column in table.columns and not table.role(column) and not _names_a_value(table.heading(column)):
                 values = sampled_numbers(table.sheet, table.rows, column)
                 may_stand_still = not table.header_rows and column > table.anchor and "month" in wanted
-                if role := counted_role(values, wanted, may_stand_still=may_stand_still):
-                    if role != "hour" or values.max() >= 23:
-                        found.append((wanted.index(role), column, role))
+                role = counted_role(values, wanted, may_stand_still=may_stand_still)
+                if role and (role != "hour" or values.max() >= 23):
+                    found.append((wanted.index(role), column, role))
         if not found:
             return
         _, column, table.roles[column] = min(found, key=lambda entry: entry[0])
@@ -175,7 +201,9 @@ def _add_unnamed(table: Table, axis: Axis, options: ReadOptions, remarks: Remark
 
 
 def _names_a_value(heading: str) -> bool:
-    return bool(quantity_of(heading)) or says(VALUE_WORDS, heading) or bool(re.search("(?i)stat|site|param|id$", heading))
+    return (
+        bool(quantity_of(heading)) or says(VALUE_WORDS, heading) or bool(re.search("(?i)stat|site|param|id$", heading))
+    )
 
 
 def _add_zone_column(table: Table, axis: Axis) -> None:
@@ -188,7 +216,7 @@ def _add_zone_column(table: Table, axis: Axis) -> None:
             axis.add(TimeParts({"offset": offsets[labels[0]]}), column)
 
 
-def add_from_titles(table: Table, axis: Axis, given: str) -> None:
+def add_from_titles(table: Table, axis: Axis, given: str, remarks: Remarks) -> None:
     """Take a year, and a month, that neither the rows nor the headings give from the title over each section."""
     corner = table.heading_cells[table.anchor]
     titles = [[*lines, *corner] for lines in table.section_titles]
@@ -198,10 +226,15 @@ def add_from_titles(table: Table, axis: Axis, given: str) -> None:
         years = [_year_in(lines) for lines in titles]
         if any(year != ABSENT for year, _ in years):
             axis.parts["year"] = _by_section(table, [year for year, _ in years])
+            first = next(year for year, _ in years if year != ABSENT)
+            remarks.note(f"The years, from {first}, were read from the title over each block.")
             axis.marks |= {"span"} if any(span for _, span in years) else set()
             axis.marks |= {"water title"} if says(WATER_YEAR_WORDS, " ".join(titles[0])) else set()
     if "day" in has and "month" not in has and (given == "day" or axis.parts["day"].max() <= 31):
-        months = [next((MONTHS[word] for line in reversed(lines) for word in tokens(line) if word in MONTHS), ABSENT) for lines in titles]
+        months = [
+            next((MONTHS[word] for line in reversed(lines) for word in tokens(line) if word in MONTHS), ABSENT)
+            for lines in titles
+        ]
         if max(months) > 0:
             axis.parts["month"] = _by_section(table, months)
 

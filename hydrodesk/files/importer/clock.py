@@ -14,12 +14,17 @@ from hydrodesk.core.problems import HydroDeskError, Problem
 from hydrodesk.files.importer.dates import DAY_MINUTES
 from hydrodesk.files.importer.found import Remarks, counted
 from hydrodesk.files.importer.options import AS_WRITTEN, ReadOptions
+from hydrodesk.files.importer.sheet import distinct
 from hydrodesk.files.importer.stamps import Stamps
 from hydrodesk.files.importer.words import fold
 
 # European clocks change at one instant, so the hour that repeats tells the zone. Elsewhere they change at the same
 # local hour in several zones, and all that can be known is the standard time.
-_EUROPEAN = {"Europe/Berlin": "Central European", "Europe/Helsinki": "Eastern European", "Europe/London": "Western European"}
+_EUROPEAN = {
+    "Europe/Berlin": "Central European",
+    "Europe/Helsinki": "Eastern European",
+    "Europe/London": "Western European",
+}
 _OTHER_RULES = ("America/New_York", "Australia/Sydney", "Pacific/Auckland", "America/Sao_Paulo", "America/Santiago")
 _NAMED_ZONES = {
     r"\b(cet|cest|mesz)\b": "Europe/Berlin",
@@ -64,7 +69,9 @@ class _Zone:
         return (self._info.fromutc(moment).utcoffset() or timedelta()) // timedelta(minutes=1)
 
     def _periods(self, local: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.searchsorted(self._old_wall, local, side="right"), np.searchsorted(self._new_wall, local, side="right")
+        return np.searchsorted(self._old_wall, local, side="right"), np.searchsorted(
+            self._new_wall, local, side="right"
+        )
 
     def repeats(self, local: np.ndarray) -> np.ndarray:
         return np.less(*self._periods(local))
@@ -87,7 +94,7 @@ def even_times(stamps: Stamps, has_value: np.ndarray, words: str, options: ReadO
         return EvenTimes(local - stamps.offset, everything, True)
     if not options.time_zone and (fixed := re.search(r"(?:utc|gmt)\b(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?)?", words)):
         offset = (60 * int(fixed[2] or 0) + int(fixed[3] or 0)) * (-1 if fixed[1] == "-" else 1)
-        if len(np.unique(local[has_value])) == has_value.sum() or not _zones_that_fit(local, has_value):
+        if len(distinct(local[has_value])) == has_value.sum() or not _zones_that_fit(local, has_value):
             return EvenTimes(local - offset, everything, True)
     named = options.time_zone or next((zone for pattern, zone in _NAMED_ZONES.items() if re.search(pattern, words)), "")
     if stamps.counted and (times := _from_counted_hours(stamps, has_value, named, remarks)):
@@ -110,11 +117,16 @@ def _without_summer_time(
     local: np.ndarray, offsets: np.ndarray, kept: np.ndarray, zone: _Zone, is_known: bool, remarks: Remarks
 ) -> EvenTimes:
     if not is_known:
-        remarks.note("The clock changes for summer time. Times were put in standard time all year; --time-zone gives UTC.")
+        remarks.note(
+            "The clock changes for summer time. Times were put in standard time all year; --time-zone gives UTC."
+        )
         return EvenTimes(local - offsets + zone.offsets.min(), kept, False)
     if zone.offsets.any():
         name = _EUROPEAN.get(zone.name, zone.name)
-        remarks.note(f"Times were converted to UTC from {name} clock time, with its 23- and 25-hour days; --time-zone changes that.")
+        remarks.note(
+            f"Times were converted to UTC from {name} clock time, with its 23- and 25-hour days; "
+            "--time-zone changes that."
+        )
     return EvenTimes(local - offsets, kept, True)
 
 

@@ -12,7 +12,7 @@ from hydrodesk.files.importer.found import Remarks
 from hydrodesk.files.importer.numerals import numbers
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.shapes import CellKind
-from hydrodesk.files.importer.sheet import Cells
+from hydrodesk.files.importer.sheet import Cells, distinct
 
 ABSENT = -1
 DAY_MINUTES = 1440
@@ -95,7 +95,7 @@ def _settle_clock(raw: Fields, marks: set[str]) -> None:
     if "day" in raw or "first" in raw:
         raw["day" if "day" in raw else "first"][(raw["hour"] >= 0) & ~possible] = 0
     # In "00:00-01:00" the tail is the end of a range if it moves with the clock, and an offset from UTC if not.
-    if "range?" in marks and (len(np.unique(raw["offset"])) > 3 or ("day" not in raw and "first" not in raw)):
+    if "range?" in marks and (len(distinct(raw["offset"])) > 3 or ("day" not in raw and "first" not in raw)):
         marks.add("range")
         del raw["offset"]
 
@@ -114,7 +114,7 @@ def _settle_pairs(raw: Fields, marks: set[str]) -> None:
     if "day_or_year" in raw:
         has, number = raw["day_or_year"] >= 0, raw["day_or_year"]
         monthly = np.count_nonzero(np.diff(raw["month"][has])) > np.count_nonzero(np.diff(number[has]))
-        is_year = number.max() > 31 or (number == 0).any() or (monthly and len(np.unique(number[has])) > 1)
+        is_year = number.max() > 31 or (number == 0).any() or (monthly and len(distinct(number[has])) > 1)
         raw["year" if is_year else "day"][has] = number[has]
         if is_year:
             raw["short"][has] = 1
@@ -125,9 +125,11 @@ def _settle_order(raw: Fields, cells: Cells, options: ReadOptions, remarks: Rema
     has, short = raw["first"] >= 0, (raw["third"] >= 0).any()
     last = np.where(raw["third"] >= 0, raw["third"], raw["year"])[has]
     written = (raw["first"][has], raw["second"][has], last)
-    readings = {order: dict(zip(names, written, strict=True)) for order, names in _ORDERS.items() if short or order != "ymd"}
-    order = options.date_order
-    timed = "minute" in raw and len(np.unique(raw["minute"])) > 3
+    readings = {
+        order: dict(zip(names, written, strict=True)) for order, names in _ORDERS.items() if short or order != "ymd"
+    }
+    order: str = options.date_order
+    timed = "minute" in raw and len(distinct(raw["minute"])) > 3
     if order not in readings:
         order = _likely_order(readings, cells.quoted(np.argmax(has & (raw["first"] != raw["second"]))), timed, remarks)
     converted = ~has & (raw["day"] > 0)
@@ -143,19 +145,30 @@ def _likely_order(readings: dict[str, Fields], example: str, timed: bool, remark
     for order, reading in readings.items():
         year = reading["year"] if reading["year"].max() > 99 else 2000 + _unwrapped(np.maximum(reading["year"], 0))
         numbered, exists = day_numbers(year, reading["month"], reading["day"])
-        days[order], failures[order] = np.unique(numbered[exists]), float(np.mean(~exists))
+        days[order], failures[order] = distinct(numbered[exists]), float(np.mean(~exists))
     ranked = sorted(readings, key=failures.__getitem__)
     possible = [order for order in ranked if failures[order] <= failures[ranked[0]] + 0.02]
     if failures[ranked[0]] > 0.1 and len(readings) == 2:
-        remarks.ask("date_order", f"Neither day first nor month first fits all the dates, such as {example}. Which is meant?", *ranked)
+        remarks.ask(
+            "date_order",
+            f"Neither day first nor month first fits all the dates, such as {example}. Which is meant?",
+            *ranked,
+        )
         return ranked[0]
     fill = {order: _fill(days[order], timed) for order in possible}
     best, *others = sorted(possible, key=lambda order: -fill[order])
-    if all(np.array_equal(*pair) for order in others for pair in zip(_ymd(readings[best]), _ymd(readings[order]), strict=True)):
+    if all(
+        np.array_equal(*pair)
+        for order in others
+        for pair in zip(_ymd(readings[best]), _ymd(readings[order]), strict=True)
+    ):
         return best
     if all(fill[order] < (0.6 if fill[best] > 0.9 else 0.2 * (order == "ymd")) * fill[best] for order in others):
         first = _ORDERS[best][0]
-        remarks.note(f"Dates such as {example} were read {first} first, as only that spaces them evenly; --date-order changes that.")
+        remarks.note(
+            f"Dates such as {example} were read {first} first, as only that spaces them evenly; "
+            "--date-order changes that."
+        )
         return best
     if failures[ranked[0]] < failures[ranked[1]]:
         return ranked[0]
@@ -178,7 +191,7 @@ def _fill(days: np.ndarray, daily: bool) -> float:
 
 
 def _undo_excel_swap(raw: Fields, converted: np.ndarray, remarks: Remarks) -> None:
-    """Excel in another locale turns 02/03 into the wrong date and leaves 13/03 as text. Swap back if that sorts them."""
+    """Excel in another locale misreads 02/03 and leaves 13/03 as text. Swap back if that sorts the dates."""
 
     def turns(month: np.ndarray, day: np.ndarray) -> int:
         steps = np.diff(day_numbers(raw["year"], month, day)[0])
@@ -192,7 +205,7 @@ def _undo_excel_swap(raw: Fields, converted: np.ndarray, remarks: Remarks) -> No
 
 def _unwrapped(years: np.ndarray) -> np.ndarray:
     """Two-digit years counted on through a century's turn: 98, 99, 100, 101."""
-    present = np.unique(years)
+    present = distinct(years)
     gaps = np.diff(present, prepend=present[-1] - 100)
     if gaps.max() > 1:
         return np.where(years < present[np.argmax(gaps)], years + 100, years)
@@ -207,7 +220,9 @@ def full_years(years: np.ndarray, options: ReadOptions, remarks: Remarks) -> np.
     run = _unwrapped(years)
     years = run + (options.century or (date.today().year + 10 - int(run.max())) // 100 * 100)
     if not options.century:
-        remarks.note(f"The years have two digits and were read as {years.min()} to {years.max()}; --century changes that.")
+        remarks.note(
+            f"The years have two digits and were read as {years.min()} to {years.max()}; --century changes that."
+        )
     return years
 
 
@@ -221,19 +236,35 @@ def packed_dates(values: np.ndarray) -> Fields | None:
     known &= (whole >= 10 ** (digits - 2)) | (digits < 6)
     if np.all((values[known] < 13) & (np.abs(values[known] % 1 - 0.195) < 0.026)):  # 03.1990 is March 1990.
         return {"year": np.rint(np.where(known, values, 0) % 1 * 1e4).astype(np.int64), "month": whole}
-    if digits == 4 and np.all(np.abs(whole[known] - 1950) < 250) and (month := _month_in_fraction(values % 1, known)) is not None:
+    if (
+        digits == 4
+        and np.all(np.abs(whole[known] - 1950) < 250)
+        and (month := _month_in_fraction(values % 1, known)) is not None
+    ):
         return {"year": whole, "month": month}
     if digits in (6, 8, 10, 12, 14):
         padded = whole * 10 ** (14 - digits)
-        year, month, day, hour, minute = (padded // 10**power % size for power, size in ((10, 10**4), (8, 100), (6, 100), (4, 100), (2, 100)))
-        exists = day_numbers(year, month, day + (digits == 6))[1] & (year >= 1700) & (year <= 2200) & (hour <= 24) & (minute < 60)
+        year, month, day, hour, minute = (
+            padded // 10**power % size for power, size in ((10, 10**4), (8, 100), (6, 100), (4, 100), (2, 100))
+        )
+        exists = (
+            day_numbers(year, month, day + (digits == 6))[1]
+            & (year >= 1700)
+            & (year <= 2200)
+            & (hour <= 24)
+            & (minute < 60)
+        )
         if exists[known].mean() > 0.95:
             parts = {"year": year, "month": month, "day": day, "minute": 60 * hour + minute}
             return dict(list(parts.items())[: min(digits // 2 - 1, 4)])
-    if digits == 7 and np.all((whole[known] % 1000 <= 366) & (whole[known] // 1000 >= 1700) & (whole[known] // 1000 <= 2200)):
+    if digits == 7 and np.all(
+        (whole[known] % 1000 <= 366) & (whole[known] // 1000 >= 1700) & (whole[known] // 1000 <= 2200)
+    ):
         return {"year": whole // 1000, "day": whole % 1000}
     first, second, year = whole // 10**6, whole // 10**4 % 100, whole % 10**4
-    if digits in (7, 8) and np.all(((np.minimum(first, second) <= 12) & (np.maximum(first, second) <= 31) & (abs(year - 1950) < 250))[known]):
+    if digits in (7, 8) and np.all(
+        ((np.minimum(first, second) <= 12) & (np.maximum(first, second) <= 31) & (abs(year - 1950) < 250))[known]
+    ):
         return {"first": np.where(known, first, ABSENT), "second": second, "year": year}
     seconds = whole // 1000 if digits >= 12 else whole
     if digits in (9, 10, 12, 13) and not (seconds % 60).any():
@@ -271,7 +302,10 @@ def read_numeric(cells: Cells, options: ReadOptions, remarks: Remarks) -> TimePa
         epoch = 1904 if known.sum() > 3 and np.all(readings[1904]["day"][known] == 1) else 1900
         first = np.argmax(known)
         day = np.datetime64(int(values[first]) + _EPOCH_DAYS[epoch], "D")
-        remarks.note(f"The dates were read as Excel serial numbers from {epoch}, so {cells.quoted(first)} is {day}; --epoch chooses 1900 or 1904.")
+        remarks.note(
+            f"The dates were read as Excel serial numbers from {epoch}, so {cells.quoted(first)} is {day}; "
+            "--epoch chooses 1900 or 1904."
+        )
     return TimeParts(readings[epoch])
 
 

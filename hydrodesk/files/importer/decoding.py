@@ -36,7 +36,9 @@ def decode(data: bytes, encoding: str, place: str) -> tuple[str, list[str]]:
             raise refusal(place, f"'{encoding}' is not a text encoding", "Give one such as utf-8 or cp1252") from None
         encoding = max(_CODE_PAGES, key=lambda page: _known_words(data[:_SAMPLE_BYTES].decode(page, errors="replace")))
         text = data.decode(encoding, errors="replace")
-        notes.append(f"The text is not UTF-8. It was read as {_CODE_PAGES[encoding]} ({encoding}); --encoding changes that.")
+        notes.append(
+            f"The text is not UTF-8. It was read as {_CODE_PAGES[encoding]} ({encoding}); --encoding changes that."
+        )
     text = text.rstrip("\0\x1a")
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:_SAMPLE_BYTES])) > max(2, len(text[:_SAMPLE_BYTES]) // 100):
         raise refusal(place, "it is neither text nor a workbook", "Export the data as .csv or .xlsx")

@@ -60,8 +60,9 @@ def _sample(text: str) -> list[str]:
     """Lines from all through the text, so that a long preamble does not outvote the table."""
     if len(text) < 20_000:
         return [line for line in text.split("\n") if line.strip()]
-    starts = [text.find("\n", len(text) * part // 200) + 1 for part in range(200)]
-    return [line for start in starts if (line := text[start : start + 2000].partition("\n")[0]).strip()]
+    # Steps of the golden ratio cannot keep time with blocks of equal length, and so hit only their titles.
+    starts = [text.find("\n", int(len(text) * (part * 0.6180339887 % 1))) + 1 for part in range(200)]
+    return [line for start in starts if (line := text[start : start + 20_000].partition("\n")[0]).strip()]
 
 
 def _separator(sample: list[str]) -> str:

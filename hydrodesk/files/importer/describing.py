@@ -16,7 +16,18 @@ from hydrodesk.files.importer.roles import main_kind
 from hydrodesk.files.importer.shapes import CellKind
 from hydrodesk.files.importer.tables import Line, Table
 from hydrodesk.files.importer.unit_words import suited, units_in, without_unit
-from hydrodesk.files.importer.words import FLAG_WORDS, MINOR_WORDS, NAMING_WORDS, UNIT_WORDS, VALUE_WORDS, fold, quantity_of, says, tokens, without_brackets
+from hydrodesk.files.importer.words import (
+    FLAG_WORDS,
+    MINOR_WORDS,
+    NAMING_WORDS,
+    UNIT_WORDS,
+    VALUE_WORDS,
+    fold,
+    quantity_of,
+    says,
+    tokens,
+    without_brackets,
+)
 
 _MOST_FOOTER_ROWS = 12
 _MOST_FLAG_COLUMNS = 3
@@ -84,11 +95,15 @@ class Describer:
         table = self.table
         return [column for column in table.columns if main_kind(table.sheet, table.rows, column) is CellKind.TEXT]
 
-    def describe(self, heading: str, column: int, labels: Sequence[str], rows: np.ndarray, remarks: Remarks) -> Description:
+    def describe(
+        self, heading: str, column: int, labels: Sequence[str], rows: np.ndarray, remarks: Remarks
+    ) -> Description:
         """`labels` are those of a stacked series, and `rows` are its rows."""
         plain = _says_nothing(heading)
         stated, beside = self._beside(rows, column) if self.varied in ([], [column]) or plain else ("", [])
-        clues = _Clues(heading, plain, self._legend(heading), labels, list(map(self._meaning_of_label, labels)), stated, beside)
+        clues = _Clues(
+            heading, plain, self._legend(heading), labels, list(map(self._meaning_of_label, labels)), stated, beside
+        )
         # A heading with its own unit stands alone: a hub named "LMP" does not make a price of its "Volume (MWh)".
         stated_kind = next((unit.kind for unit in units_in(heading, heading=True)[::-1]), None)
         telling = clues.own[:2] if stated_kind and not plain else [*clues.own, *beside]
@@ -107,14 +122,22 @@ class Describer:
             remarks.note(f"{own[0].text} is not a unit of {quantity.label if quantity else 'this'}, and was not used.")
         unit = next((unit for unit in possible if suited(unit, quantity).kind is quantity), next(iter(possible), None))
         if unit is None and (unknown := _unknown_unit(clues, quantity)):
-            return FileUnit("other", unknown) if quantity in (None, Kind.OTHER) and _is_foreign(unknown, quantity) else None
+            return (
+                FileUnit("other", unknown)
+                if quantity in (None, Kind.OTHER) and _is_foreign(unknown, quantity)
+                else None
+            )
         unit = unit or self._unit_in_notes(quantity, remarks)
-        return unit and suited(unit, quantity, " ".join([*clues.own, *clues.beside, *(self.lines[-3:] if clues.plain else [])]))
+        return unit and suited(
+            unit, quantity, " ".join([*clues.own, *clues.beside, *(self.lines[-3:] if clues.plain else [])])
+        )
 
     def _legend(self, heading: str) -> str:
         """The explanation of a short or coded heading, from a line of the notes that begins with it."""
         key = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", heading.strip())))
-        pattern = re.compile(rf"(?i)[#\s]*(?:\d+-\d+ )?{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)")
+        pattern = re.compile(
+            rf"(?i)[#\s]*(?:\d+-\d+ )?{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)"
+        )
         matches = (pattern.fullmatch(line) for line in self.lines if heading and len(line) > len(heading))
         return next((match[1] for match in matches if match and tokens(match[1])), "")
 
@@ -142,7 +165,12 @@ class Describer:
     @cached_property
     def _quantity_of_notes(self) -> Kind | None:
         for lines in self.notes[:2]:
-            cells = [cell for line in lines for cell in line if len(cell) < 120 and not re.search(r"(?i)height|elevation|level.*\d", cell)]
+            cells = [
+                cell
+                for line in lines
+                for cell in line
+                if len(cell) < 120 and not re.search(r"(?i)height|elevation|level.*\d", cell)
+            ]
             if said := Counter(filter(None, map(quantity_of, cells))):
                 return next(iter(said)) if len(said) == 1 else None
         return None
@@ -154,7 +182,9 @@ class Describer:
         for lines in self.notes:
             found = []
             for index, line in enumerate(lines):
-                under_heading = index > 0 and says(UNIT_WORDS, lines[index - 1][-1]) and len(line) == len(lines[index - 1]) > 1
+                under_heading = (
+                    index > 0 and says(UNIT_WORDS, lines[index - 1][-1]) and len(line) == len(lines[index - 1]) > 1
+                )
                 text = " ".join([*line[:-1], "unit", line[-1]] if under_heading else line)
                 measures = re.search(r"[)\]]\W*(?!(19|20)\d\d$)-?[\d.,]+\W*$", text)  # As in "Altitude (m): 71".
                 found += [(unit, text) for unit in ([] if measures else units_in(text))]
@@ -183,7 +213,11 @@ class Describer:
         """A name for a series whose heading says nothing."""
         cells = [*beside, *(cell for lines in self.notes[:2] for line in lines for cell in line)]
         titles = (without_unit(cell.lstrip("# ").rpartition(":")[2].partition(",")[0].strip()) for cell in cells)
-        named = (title for title in titles if 2 < len(title) <= 40 and not re.search(r"\d|(?i:archive)", title) and kind and quantity_of(title) is kind)
+        named = (
+            title
+            for title in titles
+            if 2 < len(title) <= 40 and not re.search(r"\d|(?i:archive)", title) and kind and quantity_of(title) is kind
+        )
         return next(named, kind.label.capitalize() if kind and kind is not Kind.OTHER else "Value")
 
     def note_flags(self, heading: str, rows: np.ndarray, skipped: Sequence[int], remarks: Remarks) -> None:
@@ -191,11 +225,24 @@ class Describer:
         table, said = self.table, 0
         for column in self._flag_columns:
             title = table.title(column)
-            owner = max((other for stem, other in self._stems if other != title and fold(title).startswith(stem)), key=len, default=heading)
+            owner = max(
+                (other for stem, other in self._stems if other != title and fold(title).startswith(stem)),
+                key=len,
+                default=heading,
+            )
             labels = table.sheet.cells(rows, column).labels(30) if owner == heading and column not in skipped else None
-            if labels and any(labels[1]) and said < _MOST_FLAG_COLUMNS and (len(labels[1]) > 1 or (says(FLAG_WORDS, title) and column > table.anchor)):
+            if (
+                labels
+                and any(labels[1])
+                and said < _MOST_FLAG_COLUMNS
+                and (len(labels[1]) > 1 or (says(FLAG_WORDS, title) and column > table.anchor))
+            ):
                 counts = Counter(dict(zip(labels[1], np.bincount(labels[0]).tolist(), strict=True)))
-                parts = [f'{count:,} "{flag}"{self._meaning_of_flag(flag, title)}' for flag, count in counts.most_common(8) if flag]
+                parts = [
+                    f'{count:,} "{flag}"{self._meaning_of_flag(flag, title)}'
+                    for flag, count in counts.most_common(8)
+                    if flag
+                ]
                 remarks.note(f"Marks in '{title}': {', '.join(parts)}. All these values are kept.")
                 said += 1
 
@@ -209,19 +256,33 @@ class Describer:
     def _flag_columns(self) -> list[int]:
         table = self.table
         titles = Counter(table.title(column) for column in table.columns)
-        flags = [column for column in table.columns if says(FLAG_WORDS, table.heading(column)) and not table.holds_values(column)]
+        flags = [
+            column
+            for column in table.columns
+            if says(FLAG_WORDS, table.heading(column)) and not table.holds_values(column)
+        ]
         others = [column for column in self._text_columns if column not in flags]
-        return [column for column in [*flags, *others] if titles[table.title(column)] == 1 and not says(NAMING_WORDS, table.heading(column))]
+        return [
+            column
+            for column in [*flags, *others]
+            if titles[table.title(column)] == 1 and not says(NAMING_WORDS, table.heading(column))
+        ]
 
     def _meaning_of_flag(self, flag: str, title: str) -> str:
         """What the notes say that a flag means, as in "e  Value has been estimated" or "Poor data: C"."""
         meanings = []
         for code in map(re.escape, re.split("[:,]", flag)):
-            patterns = [rf"^[#\s]*{code} +(?:[-=:] *)?([^\W\d].{{3,}})", rf"^[#\s]*([^:]+): {code}$"] if not code.isdigit() else []
+            patterns = (
+                [rf"^[#\s]*{code} +(?:[-=:] *)?([^\W\d].{{3,}})", rf"^[#\s]*([^:]+): {code}$"]
+                if not code.isdigit()
+                else []
+            )
             patterns.append(rf"(?:^|[,;:] ){code} ?= ?([^\W\d][^,;]*)")
             lines = [line for line in self.lines if not code.isdigit() or fold(title) in fold(line)]
             matches = (match[1] for pattern in patterns for line in lines if (match := re.search(pattern, line)))
-            meanings += [re.split(r" --|\.", meaning)[0].strip()[:50].lower() for meaning in [next(matches, "")] if meaning]
+            meanings += [
+                re.split(r" --|\.", meaning)[0].strip()[:50].lower() for meaning in [next(matches, "")] if meaning
+            ]
         return f" ({'; '.join(meanings)})" if meanings else ""
 
 
@@ -257,14 +318,18 @@ def _unknown_unit(clues: _Clues, quantity: Kind | None) -> str:
     like_units = (
         inside
         for inside in bracketed
-        if _is_foreign(inside, quantity) or "/" in inside or (inside.islower() and len(inside) <= 4 and not says(_NOT_UNITS, inside))
+        if _is_foreign(inside, quantity)
+        or "/" in inside
+        or (inside.islower() and len(inside) <= 4 and not says(_NOT_UNITS, inside))
     )
     return clues.stated or next(like_units, "")
 
 
 def _is_foreign(unit: str, quantity: Kind | None) -> bool:
     """Whether a unit plainly measures something that no study uses."""
-    return quantity is Kind.OTHER or bool(re.search(r"[%°]|^(deg.*|[hk]?pa|km|hours|mbar)$|/(?:m2|m²|cm|l\b)", unit.lower()))
+    return quantity is Kind.OTHER or bool(
+        re.search(r"[%°]|^(deg.*|[hk]?pa|km|hours|mbar)$|/(?:m2|m²|cm|l\b)", unit.lower())
+    )
 
 
 def _contradicts(unit: FileUnit, quantity: Kind | None) -> bool:
@@ -277,7 +342,11 @@ def _contradicts(unit: FileUnit, quantity: Kind | None) -> bool:
 def _could_apply(unit: FileUnit, line: str, quantity: Kind | None) -> bool:
     about = quantity_of(line)
     if quantity is not None:
-        return suited(unit, quantity).kind is quantity and (about in (None, quantity) or unit.kind not in (Kind.LEVEL, Kind.DEPTH))
+        return suited(unit, quantity).kind is quantity and (
+            about in (None, quantity) or unit.kind not in (Kind.LEVEL, Kind.DEPTH)
+        )
     if re.match(r"[#\s]*\w{1,8} ?(=|: -)", line) and not says(UNIT_WORDS, line):
         return False  # The legend of another column.
-    return says(UNIT_WORDS, line) or (unit.kind not in (Kind.LEVEL, Kind.OTHER) and (about is not None or not unit.unit.per_step))
+    return says(UNIT_WORDS, line) or (
+        unit.kind not in (Kind.LEVEL, Kind.OTHER) and (about is not None or not unit.unit.per_step)
+    )

@@ -40,7 +40,9 @@ def find_series(source: Source, options: ReadOptions, progress: Progress) -> tup
             search.read(sheet.turned(), index, part)
     for option in sorted(search.unknown_columns):
         found = f"no table has a column '{getattr(options, option)}'"
-        raise HydroDeskError(Problem(source.title, found, f"Give --{option.replace('_', '-')} a heading or a letter", field=option))
+        raise HydroDeskError(
+            Problem(source.title, found, f"Give --{option.replace('_', '-')} a heading or a letter", field=option)
+        )
     longest = max((len(found.places[0].rows) for found in search.found), default=0)
     kept = [found for found in search.found if found not in search.scraps or longest < _ROWS_THAT_OUTWEIGH_SCRAPS]
     return _named(_joined(kept, source), source), [] if kept else list(dict.fromkeys(search.notes))[:2]
@@ -52,7 +54,9 @@ class _Search:
         self.found: list[Found] = []
         self.scraps: set[Found] = set()
         self.notes: list[str] = []
-        self.unknown_columns = {option for option in ("time_column", "stack_column") if getattr(options, option) not in ("", NO_COLUMN)}
+        self.unknown_columns = {
+            option for option in ("time_column", "stack_column") if getattr(options, option) not in ("", NO_COLUMN)
+        }
         self._values = 0
 
     def read(self, sheet: Sheet, index: int, progress: Progress) -> bool:
@@ -67,7 +71,11 @@ class _Search:
             reader = TableReader(table, index, place, self.options, progress)
             if series := list(self._within_limits(reader.series())):
                 finder.claim(table)
-                self.scraps |= set(series) if table.is_scrap(len(table.rows)) and len(series[0].places[0].value_columns) == 1 else set()
+                self.scraps |= (
+                    set(series)
+                    if table.is_scrap(len(table.rows)) and len(series[0].places[0].value_columns) == 1
+                    else set()
+                )
             else:
                 self.notes += reader.remarks.notes
         return len(self.found) > before
@@ -87,9 +95,18 @@ def _chosen_sheets(source: Source, options: ReadOptions) -> list[int]:
     names = [sheet.name for sheet in source.sheets]
     if not options.sheet:
         return list(range(len(names)))
-    if matches := [index for index, name in enumerate(names) if name.strip().casefold() == options.sheet.strip().casefold()]:
+    if matches := [
+        index for index, name in enumerate(names) if name.strip().casefold() == options.sheet.strip().casefold()
+    ]:
         return matches
-    raise HydroDeskError(Problem(source.title, f"it has no sheet '{options.sheet}'", f"Give --sheet one of {listed(names, 20)}", field="sheet"))
+    raise HydroDeskError(
+        Problem(
+            source.title,
+            f"it has no sheet '{options.sheet}'",
+            f"Give --sheet one of {listed(names, 20)}",
+            field="sheet",
+        )
+    )
 
 
 def _within_range(sheet: Sheet, options: ReadOptions, place: str) -> Sheet:
@@ -97,7 +114,11 @@ def _within_range(sheet: Sheet, options: ReadOptions, place: str) -> Sheet:
         return sheet
     match = _RANGE.fullmatch(options.cells.strip())
     if not match:
-        raise HydroDeskError(Problem(place, f"'{options.cells}' is not a range", "Give --cells one such as C10:E82 or C10:E", field="cells"))
+        raise HydroDeskError(
+            Problem(
+                place, f"'{options.cells}' is not a range", "Give --cells one such as C10:E82 or C10:E", field="cells"
+            )
+        )
     left, top, right, bottom = match.groups()
     rows = slice(max(int(top or 1) - 1, 0), int(bottom) if bottom else None)
     return sheet.only(rows, slice(column_number(left) if left else 0, column_number(right) + 1 if right else None))
@@ -145,7 +166,11 @@ def _named(series: list[Found], source: Source) -> list[Found]:
     tellers: tuple[Callable[[Found], str], ...] = (
         lambda found: source.sheets[found.places[0].sheet].name,
         lambda found: found.title[:60],
-        lambda found: f"row {found.places[0].value_columns[0] + 1}" if found.places[0].transposed else f"column {column_letter(found.places[0].value_columns[0])}",
+        lambda found: (
+            f"row {found.places[0].value_columns[0] + 1}"
+            if found.places[0].transposed
+            else f"column {column_letter(found.places[0].value_columns[0])}"
+        ),
         lambda found: f"from row {found.places[0].rows[0] + 1}",
     )
     for teller in tellers:
@@ -170,6 +195,10 @@ def _project_label(found: Found, source: Source) -> str:
     """A label that says only what is measured, such as "flow", is given the file's name as well."""
     label = found.label or "Value"
     common = ("daily", "mean", "monthly", "hourly", "gauged", "value", "speed", "spd", "water", "day", "ahead")
-    if source.path and not any(map(str.isdigit, label)) and all(word in common or quantity_of(word) for word in tokens(label)):
+    if (
+        source.path
+        and not any(map(str.isdigit, label))
+        and all(word in common or quantity_of(word) for word in tokens(label))
+    ):
         label = f"{label}, {Path(source.title).stem.replace('_', ' ')[:32].strip()}"
     return label[0].upper() + label[1:]

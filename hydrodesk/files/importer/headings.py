@@ -36,7 +36,9 @@ class HeaderFinder:
                 break
             if self._has_words(row) or self._counts(row):
                 below.append(row)
-        between = [row for row in range(below[0] + 1, first) if not FIELD_WIDTH.fullmatch(self._label(row))] if below else []
+        between = (
+            [row for row in range(below[0] + 1, first) if not FIELD_WIDTH.fullmatch(self._label(row))] if below else []
+        )
         if not below or (self.sheet.kinds[between][:, self.probes] == CellKind.NUMBER).any():
             return ()
         return (*self._upper_rows(below[0], floor), below[0])
@@ -69,7 +71,9 @@ class HeaderFinder:
         """Where spaces part the fields, a sentence is told from headings by where it ends."""
         filled = self.sheet.kinds[row : row + _MOST_ROWS_SEARCHED] != CellKind.BLANK
         widths = self.sheet.width - np.argmax(filled[:, ::-1], axis=1)
-        return self._names_time(row) or widths[0] == np.bincount(widths[1:][filled[1:].any(axis=1)], minlength=1).argmax()
+        return (
+            self._names_time(row) or widths[0] == np.bincount(widths[1:][filled[1:].any(axis=1)], minlength=1).argmax()
+        )
 
     def _counts(self, row: int) -> bool:
         """Whether the row numbers its columns 1, 2, 3 or by year."""
@@ -87,7 +91,9 @@ class HeaderFinder:
                 break
             beside = kinds[min(*self.probes, self.anchor + 1) : max(self.probes) + 12]
             spoken = any(kind in WORDY for kind in beside) or self._counts(row)
-            describes_each = len(self.probes) > 1 and kinds[self.probes].all() and (spoken or not says(SUMMARY_WORDS, label))
+            describes_each = (
+                len(self.probes) > 1 and kinds[self.probes].all() and (spoken or not says(SUMMARY_WORDS, label))
+            )
             is_comment = self.sheet.text(row, 0).startswith("#") and not self._names_time(row)
             if is_comment or not (describes_each or (spoken and (not label or self._names_time(row)))):
                 break

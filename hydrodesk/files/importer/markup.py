@@ -17,7 +17,9 @@ _SILENT_TAGS = {"script", "style", "xml", "documentproperties", "comment", "exce
 
 def is_markup(text: str) -> bool:
     start = text[:4000].lstrip().lower()
-    return start.startswith(("<", "mime-version")) and bool(re.search(r"<(\?xml|!doctype|html|table|meta|head|body|div|style)", start))
+    return start.startswith(("<", "mime-version")) and bool(
+        re.search(r"<(\?xml|!doctype|html|table|meta|head|body|div|style)", start)
+    )
 
 
 def read_markup(text: str, name: str, place: str, progress: Progress) -> Sheet:
@@ -54,7 +56,9 @@ class _TableParser(HTMLParser):
         if tag in _CELL_TAGS:
             self._end_cell()
             self._text.clear()
-            sizes = {key: min(int(size), MOST_COLUMNS) for key, size in attrs if size and re.fullmatch(r"[0-9]{1,9}", size)}
+            sizes = {
+                key: min(int(size), MOST_COLUMNS) for key, size in attrs if size and re.fullmatch(r"[0-9]{1,9}", size)
+            }
             self._row += [""] * (sizes.get("ss:index", 0) - 1 - len(self._row))
             self._span = sizes.get("colspan", sizes.get("ss:mergeacross", 0) + 1), sizes.get("rowspan", 1)
         elif tag in _ROW_TAGS or (tag in _BREAK_TAGS and not self._span):

@@ -57,7 +57,9 @@ def _lone_mark(shape: Shape) -> str:
     return max(shape.decimals, key=shape.decimals.__getitem__) if len(set(shape.decimals.values())) > 1 else ""
 
 
-def decimal_mark(cells: Cells, table_votes: Counter[str], in_english: bool, options: ReadOptions, remarks: Remarks) -> str:
+def decimal_mark(
+    cells: Cells, table_votes: Counter[str], in_english: bool, options: ReadOptions, remarks: Remarks
+) -> str:
     """The column's own evidence decides, then the table's. Returns "" where each cell speaks for itself."""
     if options.decimal:
         return _MARKS[options.decimal]
@@ -74,17 +76,23 @@ def decimal_mark(cells: Cells, table_votes: Counter[str], in_english: bool, opti
         if mark == "." and cells.sheet.separator == "," and in_english:
             return "."
         # A writer that gives three decimals to every large number would give them to 987 as well.
-        whole = [indices for shape, indices in shapes if not any(shape.decimals.values()) and shape is not NATIVE_NUMBER]
+        whole = [
+            indices for shape, indices in shapes if not any(shape.decimals.values()) and shape is not NATIVE_NUMBER
+        ]
         plain = numbers(cells)[np.concatenate(whole)] if whole else np.array([])
         has_hundreds = ((plain >= 100) & (plain < 999)).any()
         if has_hundreds and cells.sheet.separator + mark != ",." and sum(len(indices) for _, indices in doubtful) >= 30:
-            remarks.note(f"The {name} in numbers such as {example} was read as a thousands mark; --decimal changes that.")
+            remarks.note(
+                f"The {name} in numbers such as {example} was read as a thousands mark; --decimal changes that."
+            )
             return _MARKS[other]
         if mark == "." and (cells.sheet.separator == "," or (in_english and not has_hundreds)):
             remarks.note(f"The point in numbers such as {example} was read as a decimal point; --decimal changes that.")
             return "."
     answers = ("point", "comma") if cells.sheet.separator in (",", "") or mark == "." else ("comma", "point")
-    remarks.ask("decimal", f"The {name} in {example} could mark decimals or thousands. Which is the decimal mark?", *answers)
+    remarks.ask(
+        "decimal", f"The {name} in {example} could mark decimals or thousands. Which is the decimal mark?", *answers
+    )
     return _MARKS[answers[0]]
 
 
@@ -104,7 +112,9 @@ def note_words(cells: Cells, values: np.ndarray, remarks: Remarks) -> None:
         remarks.note(f"Marks beside numbers were dropped and the numbers kept: {tally(flags)}.")
     unread = np.flatnonzero(np.isnan(values) & (kinds != CellKind.BLANK) & (kinds != CellKind.GAP))
     if len(unread):
-        remarks.note(f"Not a number, so left as a gap: {counted(len(unread), 'cell')}, first {cells.quoted(unread[0])}.")
+        remarks.note(
+            f"Not a number, so left as a gap: {counted(len(unread), 'cell')}, first {cells.quoted(unread[0])}."
+        )
 
 
 def tally(counts: Counter[str]) -> str:
@@ -126,7 +136,9 @@ def without_gap_codes(
         undo = "" if code in options.gaps else f" If it is a real value, give --not-gaps={code:.10g}."
         remarks.note(f"The code {code:.10g} was read as a gap ({counted(count, 'time')}).{undo}")
     if kind in (Kind.FLOW, Kind.WIND) and (negative := int((rest < 0).sum())):
-        remarks.note(f"Below zero, and kept: {counted(negative, 'value')}, down to {rest.min():.6g}. --gaps makes a code a gap.")
+        remarks.note(
+            f"Below zero, and kept: {counted(negative, 'value')}, down to {rest.min():.6g}. --gaps makes a code a gap."
+        )
     return np.where(is_code, np.nan, values)
 
 
@@ -150,5 +162,8 @@ def _outlying_code(values: np.ndarray, sign: int, kind: Kind | None) -> float | 
 
 def declared_gap_codes(lines: Sequence[str]) -> list[float]:
     """Codes from notes such as "missing values are indicated by -999"."""
-    pattern = r"(?i)(?:missing|no.?data|fehl(?:wert|kennung)|manquant|gap (?:code|value))[^\d\n]{0,40}?(-\d+(?:\.\d+)?|9{3,}(?:\.9+)?)\b"
+    pattern = (
+        r"(?i)(?:missing|no.?data|fehl(?:wert|kennung)|manquant|gap (?:code|value))[^\d\n"
+        r"]{0,40}?(-\d+(?:\.\d+)?|9{3,}(?:\.9+)?)\b"
+    )
     return [float(match[1]) for line in lines if (match := re.search(pattern, line))]

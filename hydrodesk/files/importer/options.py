@@ -34,15 +34,15 @@ class ReadOptions(BaseModel, frozen=True):
     duplicates: Literal["", "first", "last", "mean", "sum"] = ""
     sheet: str = ""
     cells: str = ""
-    header_rows: int | None = Field(None, ge=0, le=20)
+    header_rows: int | None = Field(default=None, ge=0, le=20)
     time_column: str = ""
     stack_column: str = ""
     step: Step | None = None
     stamps: Literal["", "start", "end"] = ""
     time_zone: str = ""
-    year_start: int | None = Field(None, ge=1, le=12)
+    year_start: int | None = Field(default=None, ge=1, le=12)
     year_label: Literal["", "end", "start", "calendar"] = ""
-    century: int | None = Field(None, ge=1700, le=2100, multiple_of=100)
+    century: int | None = Field(default=None, ge=1700, le=2100, multiple_of=100)
     epoch: Literal[1900, 1904] | None = None
     gaps: tuple[float, ...] = ()
     not_gaps: tuple[float, ...] = ()

@@ -177,7 +177,10 @@ def read_source(source: Source, options: ReadOptions, progress: Progress) -> Rea
         named_unit(unit)
     found, notes = find_series(source, options, progress)
     if not found:
-        remedy = "It needs dates, or years with months, weeks or days, beside numbers. If it has them, name their column with --time-column"
+        remedy = (
+            "It needs dates, or years with months, weeks or days, beside numbers. "
+            "If it has them, name their column with --time-column"
+        )
         raise refusal(
             source.title, " ".join(["no series of values over time was found.", *source.notes, *notes]), remedy
         )

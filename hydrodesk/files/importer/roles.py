@@ -27,7 +27,11 @@ _SAMPLE_ROWS = 1500
 def sample_of(rows: np.ndarray) -> np.ndarray:
     """Three stretches of neighbouring rows: from the start, the middle and the end."""
     third = _SAMPLE_ROWS // 3
-    return rows if len(rows) <= _SAMPLE_ROWS else np.concatenate([rows[:third], rows[len(rows) // 2 :][:third], rows[-third:]])
+    return (
+        rows
+        if len(rows) <= _SAMPLE_ROWS
+        else np.concatenate([rows[:third], rows[len(rows) // 2 :][:third], rows[-third:]])
+    )
 
 
 def main_kind(sheet: Sheet, rows: np.ndarray, column: int) -> CellKind:
@@ -109,8 +113,16 @@ def counted_role(values: np.ndarray, wanted: tuple[str, ...], *, may_stand_still
     steps, highest = np.diff(values), values.max()
     moves = steps[steps != 0]
     turns = np.abs(moves) > highest / 2
-    counts = np.mean(turns | (moves == 1)) >= 0.8 or np.mean(turns | (moves == -1)) >= 0.8 if len(moves) else may_stand_still
+    counts = (
+        np.mean(turns | (moves == 1)) >= 0.8 or np.mean(turns | (moves == -1)) >= 0.8 if len(moves) else may_stand_still
+    )
     turned = bool(turns.any())  # A count that starts again before 12 or 28 is of quarters or ten-day periods.
-    limits = {"month": (12 if turned else 1, 12), "week": (52, 53), "day": (28 if turned else 1, 366), "hour": (0, 25), "period": (48, 100)}
+    limits = {
+        "month": (12 if turned else 1, 12),
+        "week": (52, 53),
+        "day": (28 if turned else 1, 366),
+        "hour": (0, 25),
+        "period": (48, 100),
+    }
     fitting = (role for role in wanted if limits[role][0] <= highest <= limits[role][1])
     return next(fitting, "") if counts and (values.min() > 0 or "hour" in wanted) else ""

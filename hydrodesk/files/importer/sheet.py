@@ -21,6 +21,12 @@ _NATIVE = 1  # The shape of a workbook's own numbers. Shape 0 is an empty cell.
 Merge = tuple[tuple[int, int], tuple[int, int]]
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """`np.unique` by sorting. numpy's own hashing is 40 times slower on times, which are mostly in order already."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
 def column_letter(column: int) -> str:
     return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
@@ -134,7 +140,7 @@ class Cells:
     def labels(self, most: int) -> tuple[np.ndarray, list[str]] | None:
         """A code for each cell and the text of each code, in order of appearance; None past `most` texts."""
         keys = self.ids.astype(np.int64)
-        if len(np.unique(keys)) > 4 * most:
+        if len(distinct(keys)) > 4 * most:
             return None
         for shape, indices in self.by_shape(*list(CellKind)[1:]):
             if shape is NATIVE_NUMBER:
@@ -175,7 +181,11 @@ class SheetBuilder:
         cells = np.fromiter(chain.from_iterable(rows), object, int(widths.sum()))
         types = np.fromiter(map(type, cells), object, len(cells))
         is_number = np.equal(types, np.array(float, object)) | np.equal(types, np.array(int, object))
-        ids, starts, native = np.full(len(cells), _NATIVE, np.int32), np.zeros(len(cells), np.int32), np.zeros(len(cells))
+        ids, starts, native = (
+            np.full(len(cells), _NATIVE, np.int32),
+            np.zeros(len(cells), np.int32),
+            np.zeros(len(cells)),
+        )
         native[is_number] = cells[is_number]
         ids[~is_number], starts[~is_number] = self._store(list(map(str, cells[~is_number])))
         self._chunks.append((widths, ids, starts, native))

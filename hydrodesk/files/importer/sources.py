@@ -82,7 +82,9 @@ def _read_bytes(data: bytes, title: str, options: ReadOptions, progress: Progres
 
 def _check_unpacked(title: str, unpacked_bytes: int, most: int = MOST_BYTES) -> None:
     if unpacked_bytes > most:
-        raise refusal(title, f"it would expand to more than the limit of {most / 1e6:,.0f} MB", "Unpack it and split it")
+        raise refusal(
+            title, f"it would expand to more than the limit of {most / 1e6:,.0f} MB", "Unpack it and split it"
+        )
 
 
 def _read_zip(data: bytes, title: str, options: ReadOptions, progress: Progress) -> Loaded:
@@ -94,7 +96,9 @@ def _read_zip(data: bytes, title: str, options: ReadOptions, progress: Progress)
             return read_workbook(data, title, progress)
         _check_unpacked(title, sum(member.file_size for member in members))
         if len(members) > _MOST_FILES_IN_A_ZIP:
-            raise refusal(title, f"it holds more than {_MOST_FILES_IN_A_ZIP} files", "Unpack it and import those you need")
+            raise refusal(
+                title, f"it holds more than {_MOST_FILES_IN_A_ZIP} files", "Unpack it and import those you need"
+            )
         sheets, notes = [], []
         for index, member in enumerate(members):
             part = progress.part(index / len(members), (index + 1) / len(members))

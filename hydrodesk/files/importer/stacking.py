@@ -14,7 +14,18 @@ from hydrodesk.files.importer.options import NO_COLUMN, ReadOptions
 from hydrodesk.files.importer.roles import main_kind, sampled_numbers
 from hydrodesk.files.importer.shapes import CellKind
 from hydrodesk.files.importer.tables import Table
-from hydrodesk.files.importer.words import FLAG_WORDS, MONTHS, NAMING_WORDS, UNIT_WORDS, VALUE_WORDS, fold, quantity_of, says, time_role, tokens
+from hydrodesk.files.importer.words import (
+    FLAG_WORDS,
+    MONTHS,
+    NAMING_WORDS,
+    UNIT_WORDS,
+    VALUE_WORDS,
+    fold,
+    quantity_of,
+    says,
+    time_role,
+    tokens,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +52,18 @@ def find_stack(table: Table, axis: Axis, value_columns: list[int], place: str, o
     times = np.unique(np.broadcast_to(axis.keys(), table.rows.shape), return_inverse=True)[1]
     if options.stack_column == NO_COLUMN:
         keys = []
-    elif asked := [column for column in table.columns if options.stack_column and table.is_called(column, options.stack_column)]:
+    elif asked := [
+        column for column in table.columns if options.stack_column and table.is_called(column, options.stack_column)
+    ]:
         keys = [key for key in [_column_key(table, asked[0], True, 0)] if key]
     else:
         repeats = _repeats(times, [])
-        keys = _needed(times, [*_column_keys(table, value_columns, repeats / len(times)), *_section_keys(table, times)], repeats)
-    _, firsts, group = np.unique(_combined(np.zeros(len(times), np.int64), keys), return_index=True, return_inverse=True)
+        keys = _needed(
+            times, [*_column_keys(table, value_columns, repeats / len(times)), *_section_keys(table, times)], repeats
+        )
+    _, firsts, group = np.unique(
+        _combined(np.zeros(len(times), np.int64), keys), return_index=True, return_inverse=True
+    )
     if len(firsts) > MOST_SERIES:
         raise refusal(place, f"it stacks {len(firsts):,} series; the limit is {MOST_SERIES:,}", "Export fewer stations")
     order = np.argsort(firsts)
@@ -74,7 +91,9 @@ def _needed(times: np.ndarray, keys: list[_Key], repeats: int) -> list[_Key]:
         others = [other for other in keys if other is not key]
         if key.binding:  # Needless only if the others already say the same, as a station's name beside its number.
             none = np.zeros(len(times), np.int64)
-            needless = _repeats(none, [other for other in others if other.binding]) == _repeats(none, [other for other in keys if other.binding])
+            needless = _repeats(none, [other for other in others if other.binding]) == _repeats(
+                none, [other for other in keys if other.binding]
+            )
         else:
             needless = _repeats(times, others) <= fewest + 0.01 * len(times)
         keys = others if needless else keys
@@ -128,14 +147,18 @@ def _section_keys(table: Table, times: np.ndarray) -> list[_Key]:
     names = [" ".join(lines[-depth:]) for lines in own]
     for section in range(1, len(names)):
         names[section] = names[section] or names[section - 1]
-    distinct = list(dict.fromkeys(names))
-    codes = np.array([distinct.index(name) for name in names])[table.sections]
-    headed = len(table.all_header_rows) > len(table.header_rows) or not table.header_rows or table.rows[0] > table.header_rows[-1] + 1
+    code_of = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    codes = np.array([code_of[name] for name in names])[table.sections]
+    headed = (
+        len(table.all_header_rows) > len(table.header_rows)
+        or not table.header_rows
+        or table.rows[0] > table.header_rows[-1] + 1
+    )
     starts = np.searchsorted(table.rows, table.section_starts)
     first_seen = np.unique(times, return_index=True)[1]
     again = np.cumsum(first_seen[times[starts]] < starts)
     return [
-        _Key(codes, distinct, None, headed and all(own), 1),
+        _Key(codes, list(code_of), None, headed and all(own), 1),
         _Key(again[table.sections], [f"block {number + 1}" for number in range(again[-1] + 1)], None, False, 3),
     ]
 

@@ -41,7 +41,7 @@ class Stamps:
 
     def take(self, which: np.ndarray) -> Stamps:
         arrays = {name: value[which] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **arrays)  # type: ignore[arg-type]
+        return replace(self, **arrays)
 
 
 def join_parts(table: Table, axis: Axis, run: Run, options: ReadOptions, remarks: Remarks) -> Stamps:
@@ -54,19 +54,31 @@ def join_parts(table: Table, axis: Axis, run: Run, options: ReadOptions, remarks
         parts[run.part] = np.array(run.numbers)[place]
     exists = np.all([values >= 0 for name, values in parts.items() if name != "offset"], axis=0)
     headings = {name: table.heading(column) for name, column in axis.source.items() if name != run.part}
-    if "month" in parts and (run.part in ("month", "year") or axis.source.get("month", -1) != axis.source.get("year", -2)):
+    if "month" in parts and (
+        run.part in ("month", "year") or axis.source.get("month", -1) != axis.source.get("year", -2)
+    ):
         _to_calendar_years(parts, exists, headings, axis.marks, options, remarks)
     days, real, step = _days(parts, axis.marks, options, remarks)
     clock_heading = headings.get("minute") or headings.get("hour") or headings.get("period", "")
     minute, counted = _minutes(parts, exists, clock_heading, remarks)
     ends = "no" if counted or "range" in axis.marks else ""
-    if not ends and minute.any() and (says(END_WORDS, clock_heading) or (minute.max() == DAY_MINUTES and minute[exists].all())):
+    if (
+        not ends
+        and minute.any()
+        and (says(END_WORDS, clock_heading) or (minute.max() == DAY_MINUTES and minute[exists].all()))
+    ):
         ends = "yes"
-    offset = np.where(parts["offset"] < 0, parts["offset"].max(), parts["offset"]) - DAY_MINUTES if "offset" in parts else None
+    offset = (
+        np.where(parts["offset"] < 0, parts["offset"].max(), parts["offset"]) - DAY_MINUTES
+        if "offset" in parts
+        else None
+    )
     return Stamps(row, place, exists & real, days * DAY_MINUTES, minute, offset, step, counted, ends)
 
 
-def _days(parts: Fields, marks: set[str], options: ReadOptions, remarks: Remarks) -> tuple[np.ndarray, np.ndarray, Step | None]:
+def _days(
+    parts: Fields, marks: set[str], options: ReadOptions, remarks: Remarks
+) -> tuple[np.ndarray, np.ndarray, Step | None]:
     year, one = parts["year"], np.ones(len(parts["year"]), np.int64)
     new_year, real = day_numbers(year, one, one)
     if "week" in parts:
@@ -78,8 +90,10 @@ def _days(parts: Fields, marks: set[str], options: ReadOptions, remarks: Remarks
         return days, real & (parts["day"] >= 1) & (days < day_numbers(year + 1, one, one)[0]), None
     start = options.year_start or 1
     if "span" in marks and start == 1:
-        remarks.note("Years such as 1990/91 are named by their end, 1991. --year-start gives the month in which they begin.")
-    first_year = year + ("span" in marks or options.year_label == "start" and start > 1) - (start > 1)
+        remarks.note(
+            "Years such as 1990/91 are named by their end, 1991. --year-start gives the month in which they begin."
+        )
+    first_year = year + ("span" in marks or (options.year_label == "start" and start > 1)) - (start > 1)
     return *day_numbers(first_year, one * start, one), Step.YEAR
 
 
@@ -93,6 +107,8 @@ def _weeks(
         if not iso and not options.step:
             remarks.note("The weeks were read as ISO weeks, from Monday. --step week52 counts 52 from 1 January.")
         return monday, real & (thursday_year == new_year.astype("datetime64[D]").astype("datetime64[Y]")), Step.WEEK
+    if not options.step:
+        remarks.note("The weeks were counted from 1 January, 52 to a year. --step week reads them as ISO weeks.")
     return new_year + 7 * (week - 1), real & (week >= 1) & (week <= 52), Step.WEEK52
 
 
@@ -106,7 +122,9 @@ def _minutes(parts: Fields, exists: np.ndarray, heading: str, remarks: Remarks) 
         length = 30 if period.max() <= 50 else 15 if period.max() <= 100 else 5
         return (period - period[exists].min().clip(0, 1)) * length, True
     hour = parts["hour"]
-    counted = hour[exists].min() >= 1 and (hour.max() >= 24 or says(END_WORDS, heading)) and "minute of hour" not in parts
+    counted = (
+        hour[exists].min() >= 1 and (hour.max() >= 24 or says(END_WORDS, heading)) and "minute of hour" not in parts
+    )
     if counted:
         remarks.note("The hours are numbered from 1, so hour 1 was read as 00:00 to 01:00.")
     within = (period - 1) * (60 // max(period.max(), 1)) if period is not None else parts.get("minute of hour", 0)
@@ -125,7 +143,9 @@ def _to_calendar_years(
     if says(WATER_YEAR_WORDS, headings.get("month", "")) and start == 1:
         start = options.year_start or _USUAL_WATER_YEAR_START
         if not options.year_start:
-            text = f"'{headings['month']}' counts months from the start of a water year. In which month does that begin?"
+            text = (
+                f"'{headings['month']}' counts months from the start of a water year. In which month does that begin?"
+            )
             remarks.ask("year_start", text, str(start), "9", "11", "4", "7", "1")
         month = parts["month"] = np.where((month >= 1) & (month <= 12), (month + start - 2) % 12 + 1, month)
     elif start == 1 and options.year_start:
@@ -138,11 +158,18 @@ def _to_calendar_years(
     label = "start" if "span" in marks else options.year_label or "end"
     if "span" not in marks and not options.year_label:
         example = f"{MONTH_NAMES[start - 1]} {year[exists][0] - 1}"
-        american = named_water and start == _USUAL_WATER_YEAR_START and not re.search("hydro|hidro", fold(headings.get("year", "")))
+        american = (
+            named_water
+            and start == _USUAL_WATER_YEAR_START
+            and not re.search("hydro|hidro", fold(headings.get("year", "")))
+        )
         if american:
             remarks.note(f"Water year {year[exists][0]} was taken to begin in {example}; --year-label changes that.")
         else:
-            text = f"The years begin in {MONTH_NAMES[start - 1]}. Is each named by the calendar year of its end or of its start?"
+            text = (
+                f"The years begin in {MONTH_NAMES[start - 1]}. "
+                "Is each named by the calendar year of its end or of its start?"
+            )
             remarks.ask("year_label", text, "end", "start", "calendar")
     parts["year"] = year + (month < start) - (label == "end")
 

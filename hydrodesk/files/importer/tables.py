@@ -13,10 +13,30 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.files.importer.headings import WORDY, HeaderFinder, heading_cells, joined
 from hydrodesk.files.importer.numerals import numbers
 from hydrodesk.files.importer.options import ReadOptions
-from hydrodesk.files.importer.roles import DATE_ROLES, are_serials, are_years, main_kind, role_of, sample_of, sampled_numbers
+from hydrodesk.files.importer.roles import (
+    DATE_ROLES,
+    are_serials,
+    are_years,
+    main_kind,
+    role_of,
+    sample_of,
+    sampled_numbers,
+)
 from hydrodesk.files.importer.shapes import CellKind
 from hydrodesk.files.importer.sheet import Sheet, column_letter
-from hydrodesk.files.importer.words import FLAG_WORDS, IDENTIFIER_WORDS, NAMING_WORDS, PLACE_WORDS, SUMMARY_WORDS, fold, month_number, quantity_of, says, time_role, tokens
+from hydrodesk.files.importer.words import (
+    FLAG_WORDS,
+    IDENTIFIER_WORDS,
+    NAMING_WORDS,
+    PLACE_WORDS,
+    SUMMARY_WORDS,
+    fold,
+    month_number,
+    quantity_of,
+    says,
+    time_role,
+    tokens,
+)
 
 _MOST_NOTE_ROWS = 400
 _MOST_BREAKS = 20_000
@@ -51,7 +71,10 @@ class Table:
         return self.heading(column) or f"column {column_letter(column)}"
 
     def is_called(self, column: int, name: str) -> bool:
-        return fold(name) in (column_letter(column).lower(), *map(fold, [self.heading(column), *self.heading_cells[column]]))
+        return fold(name) in (
+            column_letter(column).lower(),
+            *map(fold, [self.heading(column), *self.heading_cells[column]]),
+        )
 
     def role(self, column: int) -> str:
         if column not in self.roles:
@@ -71,12 +94,20 @@ class Table:
         words, previous = tokens(heading), self.heading_cells.get(column - 1, [])
         is_quality = bool(previous) and heading.replace("_", "") == f"Q{joined(previous)}" != "Q"  # QRR beside RR.
         is_name = bool(words) and all(says(NAMING_WORDS, word) for word in words) and not re.search(r"\d", heading)
-        if not (is_quality or is_name or says(FLAG_WORDS, heading)) and (quantity_of(heading) or not says(IDENTIFIER_WORDS, heading)):
+        if not (is_quality or is_name or says(FLAG_WORDS, heading)) and (
+            quantity_of(heading) or not says(IDENTIFIER_WORDS, heading)
+        ):
             return True
-        # "NO" is a price area as well as "number": whatever its heading, a column of many different numbers holds values.
+        # "NO" is a price area as well as "number": a column of many different numbers holds values.
         values = sampled_numbers(self.sheet, self.rows, column)
         is_varied = np.count_nonzero(np.diff(values)) > 0.2 * len(values) and not says(PLACE_WORDS, heading)
-        return bool(is_varied and ((values % 1).any() or (column > self.anchor and len(set(values)) > 30 and np.median(np.diff(values)) != 1)))
+        return bool(
+            is_varied
+            and (
+                (values % 1).any()
+                or (column > self.anchor and len(set(values)) > 30 and np.median(np.diff(values)) != 1)
+            )
+        )
 
     def is_scrap(self, row_count: int) -> bool:
         """Whether these are a few dated lines among the notes, such as the history of a gauge's datum."""
@@ -85,9 +116,12 @@ class Table:
 
     def lines(self, start: int, stop: int, columns: range | None = None) -> list[Line]:
         """The rows of notes in a stretch of the sheet."""
-        skipped = set(self.all_header_rows)
         rows = range(max(start, stop - _MOST_NOTE_ROWS, 0), min(stop, self.sheet.height))
-        return [line for row in rows if row not in skipped and (line := self.sheet.texts(row, columns))]
+        return [line for row in rows if row not in self._heading_rows and (line := self.sheet.texts(row, columns))]
+
+    @cached_property
+    def _heading_rows(self) -> frozenset[int]:
+        return frozenset(self.all_header_rows)
 
     @cached_property
     def sections(self) -> np.ndarray:
@@ -115,7 +149,7 @@ def _title(line: Line, separator: str) -> str:
 
 
 class TableFinder:
-    """Offers tables from left to right. The caller claims those that give series, and their cells are not offered again."""
+    """Offers tables from left to right. The cells of those that the caller claims are not offered again."""
 
     def __init__(self, sheet: Sheet, options: ReadOptions, progress: Progress) -> None:
         self.sheet, self.options, self.progress = sheet, options, progress
@@ -155,7 +189,9 @@ class TableFinder:
         if column + 1 == self.sheet.width:
             return False
         here, beside = (self.sheet.kinds[filled[0] : filled[-1] + 12, index] for index in (column, column + 1))
-        alone = np.isin(beside[here == CellKind.BLANK], (CellKind.MONTH, CellKind.CLOCK, CellKind.DATE, CellKind.NUMBER))
+        alone = np.isin(
+            beside[here == CellKind.BLANK], (CellKind.MONTH, CellKind.CLOCK, CellKind.DATE, CellKind.NUMBER)
+        )
         return bool(alone.sum() > 2 * len(filled))
 
     def _tables_at(self, column: int, kind: CellKind, bare_serials: bool = False) -> Iterator[Table]:
@@ -203,7 +239,12 @@ class TableFinder:
                 role = "year"
             elif months_beside and set(values) <= set(range(1, 32)) and len(set(values)) >= 28:
                 role = "day"
-            elif asked or (bare_serials and are_serials(values) and values.min() > 10_000 and not quantity_of(table.heading(column))):
+            elif asked or (
+                bare_serials
+                and are_serials(values)
+                and values.min() > 10_000
+                and not quantity_of(table.heading(column))
+            ):
                 role = "numeric date"
             table.roles[column] = role
         return role in (*DATE_ROLES, "year", "month", "week", "day")
@@ -242,7 +283,12 @@ class TableFinder:
             return True
         distinct = self.sheet.cells(table.rows[:50], column).labels(min(len(table.rows), 50) // 2) is None
         follower = table.heading(column + 1)
-        return distinct and table.holds_values(column + 1) and not any(table.role(other) == role for other in (column - 1, column + 1)) and bool(follower or not table.header_rows)
+        return (
+            distinct
+            and table.holds_values(column + 1)
+            and not any(table.role(other) == role for other in (column - 1, column + 1))
+            and bool(follower or not table.header_rows)
+        )
 
 
 class _Splitter:
@@ -283,7 +329,10 @@ class _Splitter:
         after_gap = np.flatnonzero(np.diff(rows) > 1) + 1
         if len(after_gap) > 300:
             kinds = self.sheet.kinds[:, self.headers.probes]
-            numeric, labelled = (kinds == CellKind.NUMBER).any(axis=1), self.sheet.kinds[:, self.anchor] != CellKind.BLANK
+            numeric, labelled = (
+                (kinds == CellKind.NUMBER).any(axis=1),
+                self.sheet.kinds[:, self.anchor] != CellKind.BLANK,
+            )
             telling = np.cumsum(np.isin(kinds, WORDY).any(axis=1) | (labelled & ~numeric))
             after_gap = after_gap[telling[rows[after_gap] - 1] > telling[rows[after_gap - 1]]]
         return [0, *after_gap[:_MOST_BREAKS].tolist()]

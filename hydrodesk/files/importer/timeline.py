@@ -14,6 +14,7 @@ from hydrodesk.files.importer.dates import DAY_MINUTES, calendar_fields
 from hydrodesk.files.importer.found import Remarks, counted, time_text
 from hydrodesk.files.importer.limits import FIRST_YEAR, LAST_YEAR, MOST_STEPS
 from hydrodesk.files.importer.options import ReadOptions
+from hydrodesk.files.importer.sheet import distinct
 from hydrodesk.files.importer.stamps import Stamps
 
 _WITHIN_DAY = [step for step in Step if step.minutes < DAY_MINUTES]
@@ -36,20 +37,27 @@ class Timeline:
     crowded: bool
 
 
-def lay_out(stamps: Stamps, has_value: np.ndarray, words: str, quote: Quote, place: str, options: ReadOptions, remarks: Remarks) -> Timeline:
+def lay_out(
+    stamps: Stamps, has_value: np.ndarray, words: str, quote: Quote, place: str, options: ReadOptions, remarks: Remarks
+) -> Timeline:
     local = stamps.midnight + stamps.minute
     _check_years(local, quote, place)
     spacing = _spacing(local)
-    if stamps.step is None and spacing < DAY_MINUTES and stamps.minute.any() and len(np.unique(stamps.midnight)) < 0.9 * len(np.unique(local)):
+    if (
+        stamps.step is None
+        and spacing < DAY_MINUTES
+        and stamps.minute.any()
+        and len(distinct(stamps.midnight)) < 0.9 * len(distinct(local))
+    ):
         stamps = _at_starts(stamps, spacing, options, remarks)
         times = even_times(stamps, has_value, words, options, remarks)
-        step = options.step or _step_within_day(np.unique(times.minutes[times.kept]), remarks)
+        step = options.step or _step_within_day(distinct(times.minutes[times.kept]), remarks)
     else:
         days = _days(stamps, options, remarks)
         times = EvenTimes(days * DAY_MINUTES + (stamps.minute % DAY_MINUTES), np.ones(len(days), bool), False)
-        step = options.step or stamps.step or _step_of_days(np.unique(days), remarks)
+        step = options.step or stamps.step or _step_of_days(distinct(days), remarks)
     moments = times.minutes[times.kept]
-    start = _start(np.unique(moments), step, stamps.step, options)
+    start = _start(distinct(moments), step, stamps.step, options)
     slot = slots(moments.astype(TIME), start, step)
     _check_span(slot, step, lambda index: quote(int(np.flatnonzero(times.kept)[index])), place, remarks)
     crowded = bool(np.bincount(slot).max() > 1)
@@ -69,7 +77,10 @@ def _check_span(slot: np.ndarray, step: Step, quote: Quote, place: str, remarks:
         return
     farthest = int(np.argmax(np.abs(slot - np.median(slot))))
     if slot.max() >= MOST_STEPS:
-        found = f"the date {quote(farthest)} makes the record {slot.max() + 1:,} {step.label} steps long; the limit is {MOST_STEPS:,}"
+        found = (
+            f"the date {quote(farthest)} makes the record {slot.max() + 1:,} {step.label} steps long; "
+            f"the limit is {MOST_STEPS:,}"
+        )
         raise refusal(place, found, "Correct the date, or give a longer --step")
     others = slot[slot != slot[farthest]]
     if len(others) > 5 and np.abs(others - slot[farthest]).min() > np.ptp(others):
@@ -88,8 +99,15 @@ def _at_starts(stamps: Stamps, spacing: int, options: ReadOptions, remarks: Rema
         if not options.stamps:
             remarks.note("Each time marks the end of its step, and was moved to the start; --stamps changes that.")
         return stamps if stamps.ends == "no" else replace(stamps, minute=stamps.minute - spacing)
-    if not (options.stamps or stamps.ends) and stamps.offset is None and (local.min() % DAY_MINUTES, local.max() % DAY_MINUTES) == (spacing, 0):
-        remarks.note("The times run from one step after midnight to midnight. If each marks the end of its step, give --stamps end.")
+    if (
+        not (options.stamps or stamps.ends)
+        and stamps.offset is None
+        and (local.min() % DAY_MINUTES, local.max() % DAY_MINUTES) == (spacing, 0)
+    ):
+        remarks.note(
+            "The times run from one step after midnight to midnight. "
+            "If each marks the end of its step, give --stamps end."
+        )
     return stamps
 
 
@@ -99,8 +117,11 @@ def _days(stamps: Stamps, options: ReadOptions, remarks: Remarks) -> np.ndarray:
     if options.stamps == "end" and stamps.step is None:
         return days - (stamps.minute < DAY_MINUTES)
     in_utc = stamps.offset is not None and not stamps.offset.any()
-    if in_utc and not options.stamps and set(np.unique(stamps.minute)) <= {21 * 60, 22 * 60, 23 * 60}:
-        remarks.note("Times late in the UTC day were read as local midnight, the start of the next day; --stamps start keeps their dates.")
+    if in_utc and not options.stamps and set(distinct(stamps.minute)) <= {21 * 60, 22 * 60, 23 * 60}:
+        remarks.note(
+            "Times late in the UTC day were read as local midnight, the start of the next day; "
+            "--stamps start keeps their dates."
+        )
         return days + 1
     return days
 
@@ -115,11 +136,16 @@ def _step_within_day(times: np.ndarray, remarks: Remarks) -> Step:
     divisors = [step for step in _WITHIN_DAY if spacing % step.minutes == 0]
     step = multiples[0] if multiples and (spacing <= 60 or not divisors) else divisors[-1] if divisors else Step.HOUR
     if step.minutes < spacing:
-        remarks.note(f"There is a value every {spacing} minutes, so most {step.label} steps are gaps; --step changes that.")
+        remarks.note(
+            f"There is a value every {spacing} minutes, so most {step.label} steps are gaps; --step changes that."
+        )
     for coarser in reversed([other for other in (*multiples, Step.DAY) if other.minutes > step.minutes]):
         others = np.flatnonzero(np.concatenate([[True], intervals != coarser.minutes, [True]]))
         if np.diff(others).max() > _SUSTAINED:
-            remarks.note(f"Part of the record is {coarser.label} and part is finer. All was made {coarser.label}; --step changes that.")
+            remarks.note(
+                f"Part of the record is {coarser.label} and part is finer. "
+                f"All was made {coarser.label}; --step changes that."
+            )
             return coarser
     return step
 
@@ -129,10 +155,16 @@ def _step_of_days(days: np.ndarray, remarks: Remarks) -> Step:
         return Step.DAY
     intervals, day_of_month = np.diff(days), calendar_fields(days)["day"]
     month_ends = (calendar_fields(days + 1)["day"] == 1).all()
-    if intervals.min() >= 28 and (month_ends or np.ptp(day_of_month) <= 2 or np.mean(intervals <= 31) > 0.9) and (intervals != 28).any():
+    if (
+        intervals.min() >= 28
+        and (month_ends or np.ptp(day_of_month) <= 2 or np.mean(intervals <= 31) > 0.9)
+        and (intervals != 28).any()
+    ):
         months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
         if np.diff(months).all():
-            return Step.MONTH if (np.diff(months) % 12).any() or not (month_ends or day_of_month.max() == 1) else Step.YEAR
+            return (
+                Step.MONTH if (np.diff(months) % 12).any() or not (month_ends or day_of_month.max() == 1) else Step.YEAR
+            )
     if np.median(intervals) == 7:
         into_year = days - days.astype("datetime64[D]").astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
         if not (intervals % 7).any():
@@ -140,7 +172,10 @@ def _step_of_days(days: np.ndarray, remarks: Remarks) -> Step:
         if not (into_year % 7).any() or not ((into_year + 1) % 7).any():
             return Step.WEEK52
     if np.median(intervals) > 3:
-        remarks.note(f"The dates are about {np.median(intervals):.0f} days apart, and are kept as days with gaps; --step changes that.")
+        remarks.note(
+            f"The dates are about {np.median(intervals):.0f} days apart, and are "
+            "kept as days with gaps; --step changes that."
+        )
     return Step.DAY
 
 
@@ -152,13 +187,17 @@ def _start(moments: np.ndarray, step: Step, written: Step | None, options: ReadO
     if step is Step.YEAR and (written is Step.YEAR or spacing >= 365 * DAY_MINUTES):
         # A yearly value dated on a month's last day closes its year; one dated on the first opens it.
         following = calendar_fields(moments[:1] // DAY_MINUTES + 1)
-        return step_start(first, step, int(following["month"][0]) if following["day"][0] <= 2 else options.year_start or 1)
+        return step_start(
+            first, step, int(following["month"][0]) if following["day"][0] <= 2 else options.year_start or 1
+        )
     if step.minutes < DAY_MINUTES and spacing == step.minutes and not ((moments - moments[0]) % spacing).any():
         return first
     return step_start(first, step, options.year_start or 1)
 
 
-def on_grid(values: np.ndarray, line: Timeline, quote: Quote, options: ReadOptions, remarks: Remarks) -> tuple[np.ndarray, np.ndarray | None]:
+def on_grid(
+    values: np.ndarray, line: Timeline, quote: Quote, options: ReadOptions, remarks: Remarks
+) -> tuple[np.ndarray, np.ndarray | None]:
     """The mean in each step; and, if some step has several times, how many each has."""
     grid = np.full(line.length, np.nan)
     values = values[line.kept]
@@ -173,17 +212,25 @@ def on_grid(values: np.ndarray, line: Timeline, quote: Quote, options: ReadOptio
     if differ.any() and not options.duplicates:
         first, second = np.flatnonzero(line.kept)[valid[firsts[np.argmax(differ)] + np.arange(2)]]
         example = f"{quote(first)} and {quote(second)}"
-        text = f"There are duplicates with different values at {counted(int(differ.sum()), 'time')}, such as {example}. Which value is used?"
+        text = (
+            f"There are duplicates with different values at {counted(int(differ.sum()), 'time')}, "
+            f"such as {example}. Which value is used?"
+        )
         remarks.ask("duplicates", text, "first", "last", "mean", "sum")
     elif (counts > 1).any() and not options.duplicates:
         remarks.note(f"Duplicates with equal values were counted once ({counted(int((counts > 1).sum()), 'time')}).")
     totals = np.add.reduceat(ordered, firsts)
-    single = {"last": ordered[firsts + counts - 1], "mean": totals / counts, "sum": totals}.get(options.duplicates, ordered[firsts])
+    single = {"last": ordered[firsts + counts - 1], "mean": totals / counts, "sum": totals}.get(
+        options.duplicates, ordered[firsts]
+    )
     slot = line.slot[valid[firsts]]
     per_step = np.bincount(slot, minlength=line.length)
     np.divide(np.bincount(slot, single, line.length), per_step, out=grid, where=per_step > 0)
     if per_step.max() <= 1:
         return grid, None
     example = time_text(line.moment[valid[firsts]][np.argmax(per_step[slot] > 1)].astype(TIME), line.step, line.utc)
-    remarks.note(f"Several readings fall in one {line.step.label} step, first at {example}. Energies and volumes were added up, and all else averaged.")
+    remarks.note(
+        f"Several readings fall in one {line.step.label} step, first at {example}. "
+        "Energies and volumes were added up, and all else averaged."
+    )
     return grid, per_step

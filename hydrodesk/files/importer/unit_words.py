@@ -11,7 +11,10 @@ from hydrodesk.files.importer.found import FileUnit
 from hydrodesk.files.importer.words import STORAGE_WORDS, UNIT_WORDS, fold, quantity_of, says
 
 _PER = r"(?: ?/ ?| per | par | por | pro | a | ?[.*·] ?| )?"
-_SECOND, _DAY = rf"{_PER}(?:s|se[ckg]|seconds?|seconde|segundo|sekunde)(?:\^?-1)?", rf"{_PER}(?:d|day|j|jour|dia|tag)(?:\^?-1)?"
+_SECOND, _DAY = (
+    rf"{_PER}(?:s|se[ckg]|seconds?|seconde|segundo|sekunde)(?:\^?-1)?",
+    rf"{_PER}(?:d|day|j|jour|dia|tag)(?:\^?-1)?",
+)
 _HOUR = rf"{_PER}(?:h|hr|hour)(?:\^?-1)?"
 _A_STEP = r"(?:(?: ?/ ?| per | a )(?:step|week|month|mes|year|yr))?"
 # The ³ is often lost to a wrong code page.
@@ -47,19 +50,56 @@ _SPELLINGS = {
     "m": r"m|met(?:er|re)s?|masl|moh|m ?(?:a\.?s\.?l|u\.? ?[amn]|s\.?n\.?m)\.?",
     "ft": "ft|feet",
 }
-_CURRENCIES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "c$": "CAD", "a$": "AUD", "nz$": "NZD", "$": "", "kr": "", "dollars": "", "zl": "PLN"}
+_CURRENCIES = {
+    "€": "EUR",
+    "euro": "EUR",
+    "euros": "EUR",
+    "£": "GBP",
+    "r$": "BRL",
+    "us$": "USD",
+    "c$": "CAD",
+    "a$": "AUD",
+    "nz$": "NZD",
+    "$": "",
+    "kr": "",
+    "dollars": "",
+    "zl": "PLN",
+}
 _CODES = "eur usd gbp nok sek dkk chf cad aud nzd brl pln czk huf ron bgn try jpy cny inr clp cop mxn zar isk rsd"
 _MONEY = "|".join(map(re.escape, [*_CURRENCIES, *_CODES.split()]))
 _CENTS = "c ?€|€ ?(?:ct|cents?|c)|(?:euro?|usd?) ?(?:ct|cents?|c)|ceur|ct|cents?|c|¢|ore|p|pence|rp"
-_PRICE = rf"(?:(?P<money>{_MONEY})|(?P<cents>{_CENTS})(?= ?/| per))(?: ?/ ?| per | )?(?P<energy>[mk])wh|(?:/|per )(?P<bare>[mk])wh"
-_SCALES = {"tenths of": 0.1, "tenths": 0.1, "thousand": 1e3, "thousands of": 1e3, "million": 1e6, "thousands": 1e3, "1,000": 1e3, "'000": 1e3, "1e3": 1e3, "1e6": 1e6, "106": 1e6, "10^6": 1e6, "10^3": 1e3, "103": 1e3}
+_PRICE = (
+    rf"(?:(?P<money>{_MONEY})|(?P<cents>{_CENTS})(?= ?/| per))(?: ?/ ?| per | "
+    r")?(?P<energy>[mk])wh|(?:/|per )(?P<bare>[mk])wh"
+)
+_SCALES = {
+    "tenths of": 0.1,
+    "tenths": 0.1,
+    "thousand": 1e3,
+    "thousands of": 1e3,
+    "million": 1e6,
+    "thousands": 1e3,
+    "1,000": 1e3,
+    "'000": 1e3,
+    "1e3": 1e3,
+    "1e6": 1e6,
+    "106": 1e6,
+    "10^6": 1e6,
+    "10^3": 1e3,
+    "103": 1e3,
+}
 _SCALE = rf"(?:(?:[x×*] ?)?(?P<scale>{'|'.join(map(re.escape, _SCALES))}|0[.,]0*1|10{{1,6}}|1/10+) ?)?"
 _ANY = "|".join(f"(?P<u{index}>(?:{spelling})(?!\\w))" for index, spelling in enumerate(_SPELLINGS.values()))
-_UNIT = re.compile(rf"(?:(?<![\w/^.,])|(?<=[a-z][.,])|(?=[€$£])){_SCALE}(?:(?:{_PRICE})(?!\w)|{_ANY})(?P<more>(?: ?/ ?| per |[ .]?(?=km))\w+)?")
+_UNIT = re.compile(
+    rf"(?:(?<![\w/^.,])|(?<=[a-z][.,])|(?=[€$£])){_SCALE}(?:(?:{_PRICE})(?!\w)|{_ANY})(?P<more>(?: "
+    r"?/ ?| per |[ .]?(?=km))\w+)?"
+)
 _EVERYDAY_LENGTHS = {"m", "in", "ft", "feet", "meter", "meters", "metre", "metres"}
 _EVERYDAY_WORDS = _EVERYDAY_LENGTHS | {"ms", "ml", "af", "gl", "kn", "kt", "kw", "gw", "cm", "mm", "mh", "ls", "taf"}
 # A factor that the patterns above do not read must leave the unit open, never be passed over.
-_UNREAD_SCALE = re.compile(r"(?:[(\[] ?[x×*]? ?[\d.,^e+ -]*\d|\b(?:hundreds?|billions?|millions|tausend|milliers|tusen)(?: of| de)?)$")
+_UNREAD_SCALE = re.compile(
+    r"(?:[(\[] ?[x×*]? ?[\d.,^e+ -]*\d|\b(?:hundreds?|billions?|millions|tausend|milliers|tusen)(?: of| de)?)$"
+)
 _UNREAD_SCALE_AFTER = re.compile(r"[)\]]? ?[(\[]? ?[x×*] ?\d")
 _AS_LEVEL = {"mm": "mm level", "cm": "cm level"}
 
@@ -71,7 +111,9 @@ def named_unit(text: str, quantity: Kind | None = None) -> FileUnit:
     match = _UNIT.fullmatch(_plain(text))
     if match and not match["more"]:
         return suited(_unit(match), quantity)
-    raise HydroDeskError(Problem("", f"'{text}' is not a known unit", f"Give --unit one of: {', '.join(UNITS)}", field="unit"))
+    raise HydroDeskError(
+        Problem("", f"'{text}' is not a known unit", f"Give --unit one of: {', '.join(UNITS)}", field="unit")
+    )
 
 
 def units_in(text: str, *, heading: bool = False) -> list[FileUnit]:

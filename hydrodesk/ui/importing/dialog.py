@@ -77,7 +77,9 @@ class ImportDialog(QDialog):
         footer = row(self.status, self.job_bar, self.import_button, button("Cancel", self.reject))
         footer.setStretch(0, 1)
         footer.setStretch(1, 3)
-        layout = column(self.notice, self.questions, _split(Qt.Orientation.Horizontal, left, right, (500, 740)), footer, margin=10)
+        layout = column(
+            self.notice, self.questions, _split(Qt.Orientation.Horizontal, left, right, (500, 740)), footer, margin=10
+        )
         layout.setStretch(2, 1)
         self.setLayout(layout)
         room = self.screen().availableGeometry()
@@ -109,7 +111,9 @@ class ImportDialog(QDialog):
         if source is None:
             self._start(lambda progress: open_source(origin, options, progress), self._loaded, "Reading the file")
         else:
-            self._start(lambda progress: read_source(source, options, progress), self._show_reading, "Finding the series")
+            self._start(
+                lambda progress: read_source(source, options, progress), self._show_reading, "Finding the series"
+            )
 
     def _loaded(self, source: Source) -> None:
         self._source = source
@@ -118,7 +122,9 @@ class ImportDialog(QDialog):
         self._read()
 
     def _show_options(self) -> None:
-        self.overrides.show_options(self._options, [sheet.name for sheet in self._source.sheets] if self._source else [])
+        self.overrides.show_options(
+            self._options, [sheet.name for sheet in self._source.sheets] if self._source else []
+        )
 
     def _show_failure(self, error: HydroDeskError) -> None:
         self.reading = None
@@ -156,8 +162,14 @@ class ImportDialog(QDialog):
         if current is not self._revealed:
             self._revealed = current
             self.preview.reveal(current.places[0])
-        notes = list(filter(None, [ticked and currency_warning(self._project, reading), *reading.notes_about(ticked or [current])]))
-        self.notes.setPlainText("\n".join(f"• {in_dialog_words(str(note))}" for note in notes[:200]) or "Nothing to remark.")
+        notes = list(
+            filter(
+                None, [ticked and currency_warning(self._project, reading), *reading.notes_about(ticked or [current])]
+            )
+        )
+        self.notes.setPlainText(
+            "\n".join(f"• {in_dialog_words(str(note))}" for note in notes[:200]) or "Nothing to remark."
+        )
         self.pages.setTabText(0, f"&Notes ({len(notes)})" if notes else "&Notes")
         self.import_button.setEnabled(bool(ticked) and not questions and not self.busy)
         self.status.setText(self._status(names, bool(questions)))

@@ -28,9 +28,18 @@ _ZONES = (
     "America/Los_Angeles America/Sao_Paulo America/Santiago Australia/Sydney Pacific/Auckland"
 )
 _CODE_PAGES = {
-    "utf-8": "UTF-8", "utf-16": "UTF-16", "cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic",
-    "cp1253": "Greek", "cp1254": "Turkish", "cp850": "DOS", "mac_roman": "Macintosh", "gb18030": "Chinese", "cp932": "Japanese",
-}  # fmt: skip
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp850": "DOS",
+    "mac_roman": "Macintosh",
+    "gb18030": "Chinese",
+    "cp932": "Japanese",
+}
 
 # For each option: its label, and either its choices or a hint for typing it.
 FIELDS: dict[str, tuple[str, Choices | str]] = {
@@ -41,19 +50,28 @@ FIELDS: dict[str, tuple[str, Choices | str]] = {
     "stack_column": ("Stack column", "A heading, a letter, or none"),
     "date_order": ("Date order", [("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")]),
     "decimal": ("Decimal mark", [("point", "Point: 1,234.5"), ("comma", "Comma: 1.234,5")]),
-    "duplicates": ("Duplicates", [("first", "Use the first"), ("last", "Use the last"), ("mean", "Use their mean"), ("sum", "Add them up")]),
+    "duplicates": (
+        "Duplicates",
+        [("first", "Use the first"), ("last", "Use the last"), ("mean", "Use their mean"), ("sum", "Add them up")],
+    ),
     "step": ("Step", [(step.value, _STEP_NAMES.get(step, step.label.capitalize())) for step in Step]),
     "stamps": ("Stamps", [("start", "A time starts its step"), ("end", "A time ends its step")]),
-    "time_zone": ("Time zone", [(AS_WRITTEN, "Keep as written"), *((zone, zone.replace("_", " ")) for zone in _ZONES.split())]),
+    "time_zone": (
+        "Time zone",
+        [(AS_WRITTEN, "Keep as written"), *((zone, zone.replace("_", " ")) for zone in _ZONES.split())],
+    ),
     "year_start": ("Year start", list(enumerate(MONTH_NAMES, start=1))),
-    "year_label": ("Year label", [("end", "The year of its end"), ("start", "The year of its start"), ("calendar", "They are calendar years")]),
+    "year_label": (
+        "Year label",
+        [("end", "The year of its end"), ("start", "The year of its start"), ("calendar", "They are calendar years")],
+    ),
     "century": ("Century", [(century, f"Starts in the {century}s") for century in (1800, 1900, 2000)]),
     "epoch": ("Epoch", [(1900, "Excel's 1900 dates"), (1904, "Excel's 1904 dates")]),
     "gaps": ("Gaps", "Numbers that mark a gap, such as -1; 0"),
     "not_gaps": ("Not gaps", "Real values, such as -999"),
     "separator": ("Separator", [(",", "Comma"), (";", "Semicolon"), ("tab", "Tab"), ("|", "Bar"), ("space", "Spaces")]),
     "encoding": ("Encoding", list(_CODE_PAGES.items())),
-}  # fmt: skip
+}
 
 
 def in_dialog_words(text: str) -> str:
@@ -90,7 +108,9 @@ class Overrides(QWidget):
         for option, editor in self.editors.items():
             choices = [(name, name) for name in sheet_names] if option == "sheet" else FIELDS[option][1]
             if isinstance(editor, Combo) and not isinstance(choices, str):
-                editor.offer([(ReadOptions.model_fields[option].default, "Automatic"), *choices], getattr(options, option))
+                editor.offer(
+                    [(ReadOptions.model_fields[option].default, "Automatic"), *choices], getattr(options, option)
+                )
 
     def _picked(self, option: str, editor: Combo, _index: int) -> None:
         self.changed.emit(option, editor.currentData())
@@ -136,8 +156,12 @@ class Questions(QWidget):
         answer = self.answers[question.option] = Combo(22)
         answer.setAccessibleName(question.text)
         answer.offer([(None, "Choose…"), *likely_first])
-        answer.activated.connect(lambda index: index and self.answered.emit(question.option, answer.itemData(index)))
+        answer.activated.connect(partial(self._picked, question.option, answer))
         layout = row(label(question.text), answer)
         layout.setContentsMargins(8, 3, 6, 3)
         layout.setStretch(0, 1)
         return panel(layout, "warning")
+
+    def _picked(self, option: str, answer: Combo, index: int) -> None:
+        if index:
+            self.answered.emit(option, answer.itemData(index))

@@ -79,7 +79,10 @@ class SheetModel(QAbstractTableModel):
     def _is_gap(self, row_index: int, column_index: int, place: Place) -> bool:
         if self.sheet.kinds[row_index, column_index] != CellKind.NUMBER:
             return True
-        return bool(place.gap_codes) and numbers(self.sheet.cells(np.array([row_index]), column_index))[0] in place.gap_codes
+        return (
+            bool(place.gap_codes)
+            and numbers(self.sheet.cells(np.array([row_index]), column_index))[0] in place.gap_codes
+        )
 
 
 class SheetPreview(QWidget):
@@ -92,12 +95,15 @@ class SheetPreview(QWidget):
         self.sheet_choice.setAccessibleName("Sheet shown")
         self.sheet_choice.hide()
         self.sheet_choice.activated.connect(self._turn_to)
-        self.table = QTableView(wordWrap=False, tabKeyNavigation=False)
+        self.table = QTableView(wordWrap=False)
+        self.table.setTabKeyNavigation(False)
         self.table.setAccessibleName("Cells of the file")
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         legend = [part for meaning in TINTS for part in (_swatch(meaning), label(meaning, "muted", wrap=False))]
-        self.setLayout(column(row(label("In the file", "heading", wrap=False), self.sheet_choice, None, *legend), self.table))
+        self.setLayout(
+            column(row(label("In the file", "heading", wrap=False), self.sheet_choice, None, *legend), self.table)
+        )
 
     def show_sheets(self, sheets: Sequence[Sheet]) -> None:
         if sheets is not self._sheets:

@@ -24,7 +24,9 @@ class SeriesList(QWidget):
         super().__init__()
         self._found: tuple[Found, ...] = ()
         self._items: list[QTreeWidgetItem] = []
-        self.tree = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True, textElideMode=Qt.TextElideMode.ElideMiddle)
+        self.tree = QTreeWidget()
+        self.tree.setRootIsDecorated(False)
+        self.tree.setUniformRowHeights(True)
         self.tree.setAccessibleName("Series found")
         self.tree.setHeaderLabels(["Series", "Unit", "Valid", "Missing"])
         self.tree.header().setStretchLastSection(False)
@@ -52,7 +54,11 @@ class SeriesList(QWidget):
 
     @property
     def ticked(self) -> list[Found]:
-        return [found for found, item in zip(self._found, self._items, strict=True) if item.checkState(0) == Qt.CheckState.Checked]
+        return [
+            found
+            for found, item in zip(self._found, self._items, strict=True)
+            if item.checkState(0) == Qt.CheckState.Checked
+        ]
 
     def fill(self, series: tuple[Found, ...], ticked: set[str], current: str) -> None:
         self.tree.blockSignals(True)
@@ -60,7 +66,12 @@ class SeriesList(QWidget):
         self._found, self._items = series, [_item(found, found.name in ticked) for found in series]
         self.tree.addTopLevelItems(self._items)
         if series:
-            self.tree.setCurrentItem(next((item for found, item in zip(series, self._items, strict=True) if found.name == current), self._items[0]))
+            self.tree.setCurrentItem(
+                next(
+                    (item for found, item in zip(series, self._items, strict=True) if found.name == current),
+                    self._items[0],
+                )
+            )
         self.tree.blockSignals(False)
         self.search.setVisible(len(series) > _MOST_WITHOUT_SEARCH)
         self._filter(self.search.text() if len(series) > _MOST_WITHOUT_SEARCH else "")

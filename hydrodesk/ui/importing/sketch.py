@@ -38,11 +38,16 @@ class Sketch(QWidget):
         unit_text = unit.label if unit else ""
         first, last = (time.replace("T", " ").replace("Z", " UTC") for time in found.span)
         mean = f"{number_text(float(np.nanmean(values)))} {unit_text}".strip()
-        self.counts.setText(f"{found.step.label.capitalize()}, {first} to {last}: {found.valid:,} valid, {found.missing:,} missing, mean {mean}")
+        self.counts.setText(
+            f"{found.step.label.capitalize()}, {first} to {last}: {found.valid:,} "
+            f"valid, {found.missing:,} missing, mean {mean}"
+        )
         # A line through mostly gaps would not show.
         is_sparse = found.missing > found.valid / 4 or found.valid < 3
         shown = _extremes(values, np.flatnonzero(np.isfinite(values)) if is_sparse else np.arange(len(values)))
-        table = Table("series", "", (Column("time", "Time", found.edges[shown]), Column("value", "Value", values[shown])))
+        table = Table(
+            "series", "", (Column("time", "Time", found.edges[shown]), Column("value", "Value", values[shown]))
+        )
         layer = Layer("points" if is_sparse else "line", "series", "time", "value")
         chart = Chart("series", "", Axis("Time"), Axis("Value", unit_text), (layer,))
         self.plot.show_chart(Result("", tables=(table,), charts=(chart,)), chart)

@@ -55,7 +55,9 @@ def test_the_first_prices_set_the_currency_and_later_ones_are_labelled(tmp_path)
 
 @pytest.fixture
 def january(tmp_path):
-    return imported(write(tmp_path / "a.csv"), series=["Upper"], unit="l/s", names={"Upper": "Ours"}), tmp_path / "a.csv"
+    return imported(
+        write(tmp_path / "a.csv"), series=["Upper"], unit="l/s", names={"Upper": "Ours"}
+    ), tmp_path / "a.csv"
 
 
 def test_refresh_brings_in_the_next_month(january):
@@ -75,9 +77,13 @@ def test_refresh_keeps_history_that_the_file_no_longer_has(january):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [(None, "no such file"), ("Date,Other\n2019-01-01,1", "no longer has"), ("Date,Upper\n2019-01-01,1\n2019-01-01,2", "duplicates"),
-     ("Date,Upper\n2019-01,1\n2019-02,2", "monthly")],
-)  # fmt: skip
+    [
+        (None, "no such file"),
+        ("Date,Other\n2019-01-01,1", "no longer has"),
+        ("Date,Upper\n2019-01-01,1\n2019-01-01,2", "duplicates"),
+        ("Date,Upper\n2019-01,1\n2019-02,2", "monthly"),
+    ],
+)
 def test_refresh_loses_nothing_when_the_file_has_changed_shape(january, text, words):
     project, path = january
     path.write_text(text) if text else path.unlink()

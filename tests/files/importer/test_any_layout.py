@@ -18,13 +18,29 @@ from hydrodesk.files.importer import ReadOptions, read_data
 LANGUAGES = [
     ("Date Year Month Day Hour Discharge Station Mean", "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"),
     ("Datum Jahr Monat Tag Stunde Abfluss Messstelle Mittel", "Jän Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez"),
-    ("Date Année Mois Jour Heure Débit Station Moyenne", "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."),
+    (
+        "Date Année Mois Jour Heure Débit Station Moyenne",
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+    ),
     ("Fecha Año Mes Día Hora Caudal Estación Media", "ene feb mar abr may jun jul ago sep oct nov dic"),
-    ("Dato År Måned Dag Time Vannføring Stasjon Middel", "januar februar mars april mai juni juli august september oktober november desember"),
-]  # fmt: skip
+    (
+        "Dato År Måned Dag Time Vannføring Stasjon Middel",
+        "januar februar mars april mai juni juli august september oktober november desember",
+    ),
+]
 UNITS = {"m³/s": 1, "m3/s": 1, "cfs": 0.3048**3, "l/s": 1e-3, "ML/day": 1 / 86.4}
-DATES = {"%Y-%m-%d": "", "%Y/%m/%d": "", "%Y%m%d": "", "%d.%m.%Y": "dmy", "%d/%m/%Y": "dmy", "%m/%d/%Y": "mdy", "%d/%m/%y": "dmy",
-         "%m/%d/%y": "mdy", "named": "", "serial": ""}  # fmt: skip
+DATES = {
+    "%Y-%m-%d": "",
+    "%Y/%m/%d": "",
+    "%Y%m%d": "",
+    "%d.%m.%Y": "dmy",
+    "%d/%m/%Y": "dmy",
+    "%m/%d/%Y": "mdy",
+    "%d/%m/%y": "dmy",
+    "%m/%d/%y": "mdy",
+    "named": "",
+    "serial": "",
+}
 GAPS = ["", "-999", "-9999", "NA", "Ice", "Eqp", "-", "#N/A"]
 
 
@@ -34,7 +50,9 @@ class Case:
         pick = self.random.choice
         self.step = pick(["15min", "hour", "day", "day", "day", "month", "month", "year"])
         words, months = pick(LANGUAGES)
-        self.words = dict(zip(["date", "year", "month", "day", "hour", "flow", "station", "mean"], words.split(), strict=True))
+        self.words = dict(
+            zip(["date", "year", "month", "day", "hour", "flow", "station", "mean"], words.split(), strict=True)
+        )
         self.months, self.unit, self.date_form = months.split(), pick(list(UNITS)), pick(list(DATES))
         self.container = pick(["text"] * 6 + ["html", "xlsx"])
         self.decimal, self.grouping = pick([(".", ""), (".", ","), (",", ""), (",", "."), (",", " ")])
@@ -72,9 +90,16 @@ class Case:
         words, within_day = self.words, self.step in ("15min", "hour")
         choices = [([words["date"]], lambda t: [self.date(t, within_day)])]
         if within_day:
-            choices.append(([words["date"], words["hour"]], lambda t: [self.date(t.replace(hour=0, minute=0)), f"{t:%H:%M}"]))
+            choices.append(
+                ([words["date"], words["hour"]], lambda t: [self.date(t.replace(hour=0, minute=0)), f"{t:%H:%M}"])
+            )
         if self.step == "hour":
-            choices.append(([words["date"], words["hour"]], lambda t: [self.date(t.replace(hour=0)), f"{t:%H} - {(t.hour + 1) % 24:02}"]))
+            choices.append(
+                (
+                    [words["date"], words["hour"]],
+                    lambda t: [self.date(t.replace(hour=0)), f"{t:%H} - {(t.hour + 1) % 24:02}"],
+                )
+            )
         if self.step != "15min":
             parts = ["year", "month", "day", "hour"][: ["year", "month", "day", "hour"].index(self.step) + 1]
             self.random.shuffle(parts)
@@ -89,19 +114,26 @@ class Case:
         if style == "flags":
             return [[*heads, heading, "Flag"]], [[*row, self.random.choice("AAE")] for row in body]
         if style == "wide":
-            return [[*heads, "Temp (°C)", heading]], [[*row[:-1], self.number(self.random.uniform(1, 20)), row[-1]] for row in body]
+            return [[*heads, "Temp (°C)", heading]], [
+                [*row[:-1], self.number(self.random.uniform(1, 20)), row[-1]] for row in body
+            ]
         if style == "stacked":
             other = [["Other", *row[:-1], self.number(self.random.uniform(1, 20))] for row in body]
             return [[self.words["station"], *heads, heading]], [*other, *(["Ours", *row] for row in body)]
         if style == "beside":
-            return [[*heads, heading, "", "Year", "Rain (mm)"]], [[*row, "", 1700 + n, n % 7] for n, row in enumerate(body)]
+            return [[*heads, heading, "", "Year", "Rain (mm)"]], [
+                [*row, "", 1700 + n, n % 7] for n, row in enumerate(body)
+            ]
         return [[*heads, heading]], body
 
     def wide_table(self):
         words, record = self.words, dict(zip(self.times, self.values, strict=True))
         if self.step == "month":
             years = sorted({time.year for time in record})
-            body = [[year, *(self.number(record.get(datetime(year, m, 1))) for m in range(1, 13)), self.number(7)] for year in years]
+            body = [
+                [year, *(self.number(record.get(datetime(year, m, 1))) for m in range(1, 13)), self.number(7)]
+                for year in years
+            ]
             return [[words["year"], *self.months, words["mean"]]], body
         body = []
         for (year, month), _ in groupby(self.times, lambda time: (time.year, time.month)):
@@ -111,13 +143,30 @@ class Case:
 
     def rows(self):
         pick, flow = self.random.choice, self.words["flow"]
-        where = "title" if self.step in ("day", "month") and pick([True, False, False]) else pick(["heading", "row", "note"])
-        head, body = self.wide_table() if where == "title" else self.long_table(f"{flow} ({self.unit})" if where == "heading" else flow)
+        where = (
+            "title"
+            if self.step in ("day", "month") and pick([True, False, False])
+            else pick(["heading", "row", "note"])
+        )
+        head, body = (
+            self.wide_table()
+            if where == "title"
+            else self.long_table(f"{flow} ({self.unit})" if where == "heading" else flow)
+        )
         if where == "row":
             head.append([f"[{self.unit}]" if cell == flow else "" for cell in head[0]])
-        notes = pick([[], [["River report"], []], [["# Exported 03/04/2021, by hand"]], [["Area", "512 km2"], ["From", "2001-01-01"], []]])
+        notes = pick(
+            [
+                [],
+                [["River report"], []],
+                [["# Exported 03/04/2021, by hand"]],
+                [["Area", "512 km2"], ["From", "2001-01-01"], []],
+            ]
+        )
         notes += {"title": [[f"{flow} ({self.unit})"], []], "note": [[f"{flow} in {self.unit}"]]}.get(where, [])
-        footer = pick([[], [[], ["Source: the agency"]], [[self.words["mean"], *[self.number(12)] * (len(body[0]) - 1)]]])
+        footer = pick(
+            [[], [[], ["Source: the agency"]], [[self.words["mean"], *[self.number(12)] * (len(body[0]) - 1)]]]
+        )
         margin = pick([[], [], [""]])
         return [[*margin, *row] for row in [*notes, *head, *body, *footer]]
 
@@ -134,7 +183,9 @@ class Case:
             path.write_text("<html><table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table></html>", "utf-8")
         else:
             text, quoting = io.StringIO(), pick([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-            csv.writer(text, delimiter=pick(",;\t|"), quoting=quoting, lineterminator=pick(["\n", "\r\n"])).writerows(rows)
+            csv.writer(text, delimiter=pick(",;\t|"), quoting=quoting, lineterminator=pick(["\n", "\r\n"])).writerows(
+                rows
+            )
             path.write_bytes(text.getvalue().encode(pick(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])))
 
 
@@ -153,12 +204,18 @@ def check(seed, folder):
     series = reading.series(reading.chosen[0], "x")
     valid = np.isfinite(series.values)
     assert series.step == case.step
-    assert series.times[valid].tolist() == [time for time, value in zip(case.times, case.values, strict=True) if value is not None]
-    np.testing.assert_allclose(series.values[valid], [value * UNITS[case.unit] for value in case.values if value is not None], rtol=1e-10)
+    assert series.times[valid].tolist() == [
+        time for time, value in zip(case.times, case.values, strict=True) if value is not None
+    ]
+    np.testing.assert_allclose(
+        series.values[valid], [value * UNITS[case.unit] for value in case.values if value is not None], rtol=1e-10
+    )
     return answers
 
 
 @pytest.mark.parametrize("batch", range(4))
 def test_the_series_comes_back(batch, tmp_path):
     asked = [check(seed, tmp_path) for seed in range(75 * batch, 75 * (batch + 1))]
-    assert sum(map(bool, asked)) < len(asked) / 2  # Many cases are short on purpose; asking about all would be no reading.
+    assert (
+        sum(map(bool, asked)) < len(asked) / 2
+    )  # Many cases are short on purpose; asking about all would be no reading.

@@ -15,17 +15,22 @@ def local_times(zone, count=HOURS, minutes=60, month=1):
 
 
 def text_of(times, spelling="%Y-%m-%d %H:%M", order=1):
-    return "Time,Price\n" + "".join([f"{time:{spelling}},{value}\n" for time, value in zip(times, VALUES, strict=False)][::order])
+    return "Time,Price\n" + "".join(
+        [f"{time:{spelling}},{value}\n" for time, value in zip(times, VALUES, strict=False)][::order]
+    )
 
 
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(
     ("zone", "first"),
     [
-        ("Europe/Oslo", "2018-12-31T23:00Z"), ("Europe/Athens", "2018-12-31T22:00Z"), ("Europe/Lisbon", "2019-01-01T00:00Z"),
-        ("America/Denver", "2019-01-01T00:00"), ("Pacific/Auckland", "2018-12-31T23:00"),
+        ("Europe/Oslo", "2018-12-31T23:00Z"),
+        ("Europe/Athens", "2018-12-31T22:00Z"),
+        ("Europe/Lisbon", "2019-01-01T00:00Z"),
+        ("America/Denver", "2019-01-01T00:00"),
+        ("Pacific/Auckland", "2018-12-31T23:00"),
     ],
-)  # fmt: skip
+)
 def test_a_year_of_clock_time_has_no_gap_or_duplicate(zone, first, order):
     found = only(text_of(local_times(zone), order=order))
     assert found.span[0] == first
@@ -65,6 +70,10 @@ def test_the_zone_can_be_given_or_declined():
 
 
 def test_a_change_from_hours_to_quarter_hours_keeps_the_whole_record():
-    text = "Time,Output (MWh)\n" + rows("{t:%Y-%m-%d %H:%M},4", 72, minutes=60) + rows("{t:%Y-%m-%d %H:%M},1", 288, "2019-01-04", 15)
+    text = (
+        "Time,Output (MWh)\n"
+        + rows("{t:%Y-%m-%d %H:%M},4", 72, minutes=60)
+        + rows("{t:%Y-%m-%d %H:%M},1", 288, "2019-01-04", 15)
+    )
     reading = read(text)
     assert reading.values(reading.found[0]).tolist() == [4] * 144

@@ -24,7 +24,15 @@ def assert_record(found, step, first, count):
     np.testing.assert_array_equal(found.values, VALUES[:count])
 
 
-@pytest.mark.parametrize("heads", [MONTHS, range(1, 13), "I II III IV V VI VII VIII IX X XI XII".split(), [f"Q_{m}" for m in MONTHS]])
+@pytest.mark.parametrize(
+    "heads",
+    [
+        MONTHS,
+        range(1, 13),
+        ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"],
+        [f"Q_{m}" for m in MONTHS],
+    ],
+)
 def test_year_by_month(heads):
     table = [[*row, 99] for row in by_year(range(1990, 1995))]
     assert_record(only(lines(["Year", *heads, "Annual"], *table, ["Mean", *[5.5] * 13])), "month", "1990-01", 60)
@@ -44,7 +52,12 @@ def test_water_years_are_asked_about_unless_the_file_says():
 
 
 def test_year_by_week():
-    assert_record(only(lines(["År", *(f"Uke {n}" for n in range(1, 53))], *by_year([2001, 2002], 52))), "week52", "2001-01-01", 104)
+    assert_record(
+        only(lines(["År", *(f"Uke {n}" for n in range(1, 53))], *by_year([2001, 2002], 52))),
+        "week52",
+        "2001-01-01",
+        104,
+    )
 
 
 def test_iso_weeks():
@@ -55,7 +68,11 @@ def test_iso_weeks():
 def yearbook(year, values):
     days = iter(values)
     months = [[next(days) for _ in range(calendar.monthrange(year, month)[1])] + ["-"] * 3 for month in range(1, 13)]
-    return [["Day", *MONTHS], *([day + 1, *(month[day] for month in months)] for day in range(31)), ["Mean", *[1.5] * 12]]
+    return [
+        ["Day", *MONTHS],
+        *([day + 1, *(month[day] for month in months)] for day in range(31)),
+        ["Mean", *[1.5] * 12],
+    ]
 
 
 @pytest.mark.parametrize("title", ["{}", "Daily flow in {} (m3/s)", "Year:,{}"])
@@ -83,7 +100,15 @@ def test_month_by_day_with_a_flag_after_each_day():
     assert_record(only(lines(head, *table)), "day", "2019-01-01", 365)
 
 
-@pytest.mark.parametrize("heads", [range(1, 25), [f"H{n}" for n in range(1, 25)], [f"{n:02}:00" for n in range(24)], [f"{n:02}-{n + 1:02}" for n in range(24)]])
+@pytest.mark.parametrize(
+    "heads",
+    [
+        range(1, 25),
+        [f"H{n}" for n in range(1, 25)],
+        [f"{n:02}:00" for n in range(24)],
+        [f"{n:02}-{n + 1:02}" for n in range(24)],
+    ],
+)
 def test_day_by_hour(heads):
     text = lines(["Date", *heads], *by_year([f"2019-01-{day:02}" for day in range(1, 11)], 24))
     assert_record(only(text), "hour", "2019-01-01T00:00", 240)
@@ -105,9 +130,8 @@ def test_a_date_written_only_beside_its_first_hour():
 
 
 def test_stacked_by_station_and_parameter():
-    blocks = [rows(f"{site},{what},{{t:%Y-%m-%d}},{value},{unit}", 40) for site, what, value, unit in [
-        ("A", "Flow", "{v}", "l/s"), ("A", "Stage", "{i}", "cm"), ("B", "Flow", "1.{i}", "m3/s"), ("B", "Stage", "2.{i}", "m"),
-    ]]  # fmt: skip
+    forms = ["A,Flow,DATE,{v},l/s", "A,Stage,DATE,{i},cm", "B,Flow,DATE,1.{i},m3/s", "B,Stage,DATE,2.{i},m"]
+    blocks = [rows(form.replace("DATE", "{t:%Y-%m-%d}"), 40) for form in forms]
     reading = read("site,parameter,date,value,unit\n" + "".join(blocks))
     units = {found.name: found.unit.key for found in reading.found}
     assert units == {"A, Flow": "l/s", "A, Stage": "cm level", "B, Flow": "m3/s", "B, Stage": "m"}
@@ -123,9 +147,19 @@ def test_stations_that_do_not_overlap_are_not_spliced():
 
 @pytest.mark.parametrize("second_start", ["2019-01-01", "2019-03-01"])
 def test_stacked_blocks_take_their_titles_and_units(second_start):
-    text = "Upper (m3/s)\nDate,Q\n" + rows("{t:%Y-%m-%d},{v}", 40) + "\nLower (cfs)\nDate,Q\n" + rows("{t:%Y-%m-%d},{i}", 40, second_start)
+    text = (
+        "Upper (m3/s)\nDate,Q\n"
+        + rows("{t:%Y-%m-%d},{v}", 40)
+        + "\nLower (cfs)\nDate,Q\n"
+        + rows("{t:%Y-%m-%d},{i}", 40, second_start)
+    )
     upper, lower = read(text).found
-    assert (upper.name, upper.unit.key, lower.name, lower.unit.key) == ("Upper (m3/s), Q", "m3/s", "Lower (cfs), Q", "ft3/s")
+    assert (upper.name, upper.unit.key, lower.name, lower.unit.key) == (
+        "Upper (m3/s), Q",
+        "m3/s",
+        "Lower (cfs), Q",
+        "ft3/s",
+    )
     assert_record(upper, "day", "2019-01-01", 40)
 
 
@@ -138,13 +172,31 @@ def test_blocks_side_by_side_keep_their_own_dates(between):
 
 def test_remarks_page_headings_and_summaries_inside_a_table():
     data = rows("{t:%Y-%m-%d},{v}", 90).splitlines()
-    text = "\n".join(["Date,Flow", *data[:30], "# gauge moved, see log", *data[30:60], "Total,1234.5", "", "Date,Flow", *data[60:], "Source: us"])
+    text = "\n".join(
+        [
+            "Date,Flow",
+            *data[:30],
+            "# gauge moved, see log",
+            *data[30:60],
+            "Total,1234.5",
+            "",
+            "Date,Flow",
+            *data[60:],
+            "Source: us",
+        ]
+    )
     assert_record(only(text), "day", "2019-01-01", 90)
 
 
 def test_merged_headings_and_a_unit_row(tmp_path):
     book = openpyxl.Workbook()
-    for row in [["Report"], [], ["Date", "Upper", None, "Lower"], [None, "Flow", "Level", "Flow", "Level"], [None, "m³/s", "m", "l/s", "m"]]:
+    for row in [
+        ["Report"],
+        [],
+        ["Date", "Upper", None, "Lower"],
+        [None, "Flow", "Level", "Flow", "Level"],
+        [None, "m³/s", "m", "l/s", "m"],
+    ]:
         book.active.append(row)
     for day, value in zip(np.arange("2019-01-01", 40, dtype="datetime64[D]").tolist(), VALUES, strict=False):
         book.active.append([day, 1.5, 2.5, value, 3.5])
@@ -158,7 +210,10 @@ def test_merged_headings_and_a_unit_row(tmp_path):
 
 
 def test_stations_headed_by_their_numbers():
-    assert [found.name for found in read("Date,410730,410731\n" + rows("{t:%Y-%m-%d},{v},1.{i}")).found] == ["410730", "410731"]
+    assert [found.name for found in read("Date,410730,410731\n" + rows("{t:%Y-%m-%d},{v},1.{i}")).found] == [
+        "410730",
+        "410731",
+    ]
 
 
 def test_an_empty_cell_in_aligned_columns_does_not_shift_its_neighbour():
@@ -180,6 +235,11 @@ def test_a_row_whose_date_cannot_be_read_is_reported():
         assert any(f'"{bad}" in line 12' in warning for warning in reading.warnings)
 
 
+def test_dates_that_are_mostly_impossible_give_no_series():
+    with pytest.raises(HydroDeskError, match='"2019-13-01" in line 14'):
+        read("date,flow\n" + rows("{t:%Y-%d-%m},{v}"))
+
+
 def test_numbers_split_by_their_decimal_comma_are_refused():
     with pytest.raises(HydroDeskError, match="line 2 has more fields"):
         read("date,flow\n" + rows("{t:%Y-%m-%d},{c}"))
@@ -196,9 +256,17 @@ def test_overrides():
         read(text, time_column="When")
 
 
-@pytest.mark.parametrize(("heading", "row"), [('"a" "b"', '"{t:%Y-%m-%d}" {v} 1.{i}'), ("Date a b", "{t:%Y-%m-%d %H:%M} {v} 1.{i}")])
+@pytest.mark.parametrize(
+    ("heading", "row"), [('"a" "b"', '"{t:%Y-%m-%d}" {v} 1.{i}'), ("Date a b", "{t:%Y-%m-%d %H:%M} {v} 1.{i}")]
+)
 def test_headings_that_are_one_short_stay_over_their_columns(heading, row):
     assert_record(only(f"{heading}\n" + rows(row, 40), series=["a"]), "day", "2019-01-01", 40)
+
+
+def test_many_blocks_of_equal_length():
+    days = np.arange("2019-01-01", 200, dtype="datetime64[D]").astype(str)
+    text = "".join("Day report\nTime,Flow\n" + rows("{t:%Y-%m-%d %H:%M},{v}", 24, day, 60) + "\n" for day in days)
+    np.testing.assert_array_equal(only(text).values, np.tile(VALUES[:24], 200))
 
 
 def test_quarters_do_not_pass_for_months():

@@ -55,11 +55,14 @@ def test_the_utilitys_snow_and_prices_match_the_tidy_tables(shared_data):
 @pytest.mark.parametrize(
     ("name", "unit", "step"),
     [
-        ("rivers/roanoke_02080500_cfs.csv", "ft3/s", "day"), ("wind/pacific_northwest_daily_2000_2016.csv", "m3/s", "day"),
-        ("prices/belgium_hourly_2019_2021.csv", "EUR/MWh", "hour"), ("waitaki/inflows_weekly.csv", None, "week52"),
-        ("brazil/inflow_history.csv", None, "month"), ("sfpuc/swe.csv", "in", "year"),
+        ("rivers/roanoke_02080500_cfs.csv", "ft3/s", "day"),
+        ("wind/pacific_northwest_daily_2000_2016.csv", "m3/s", "day"),
+        ("prices/belgium_hourly_2019_2021.csv", "EUR/MWh", "hour"),
+        ("waitaki/inflows_weekly.csv", None, "week52"),
+        ("brazil/inflow_history.csv", None, "month"),
+        ("sfpuc/swe.csv", "in", "year"),
     ],
-)  # fmt: skip
+)
 def test_tidy_records(shared_data, name, unit, step):
     found = read_data(shared_data / name).chosen[0]
     assert (found.unit and found.unit.text, found.step) == (unit, step)

@@ -54,7 +54,9 @@ def test_workbooks_are_known_by_content(tmp_path, libreoffice, extension):
 
 @pytest.mark.parametrize(("epoch", "first_serial"), [(None, 43466), (MAC_EPOCH, 42004)])
 def test_bare_serials_follow_the_workbooks_epoch(tmp_path, epoch, first_serial):
-    assert_record(workbook(tmp_path / "a.xlsx", [["Date", "Q m3/s"], *([first_serial + n, VALUES[n]] for n in range(40))], epoch))
+    assert_record(
+        workbook(tmp_path / "a.xlsx", [["Date", "Q m3/s"], *([first_serial + n, VALUES[n]] for n in range(40))], epoch)
+    )
 
 
 def test_dates_that_excel_half_converted_are_mended(tmp_path):
@@ -76,11 +78,15 @@ def test_a_csv_that_excel_left_in_one_column(tmp_path):
 
 def test_web_pages_and_excel_xml(tmp_path):
     head = "<tr><th rowspan=2>Date<th colspan=2>Upper<tr><th>Flow (m<sup>3</sup>/s)<th>Note"
-    (tmp_path / "a.xls").write_text("<html><script>1,2</script><table>" + head + rows("<tr><td>{t:%d.%m.%Y}<td>{c}&nbsp;<td>", 40))
+    (tmp_path / "a.xls").write_text(
+        "<html><script>1,2</script><table>" + head + rows("<tr><td>{t:%d.%m.%Y}<td>{c}&nbsp;<td>", 40)
+    )
     assert_record(tmp_path / "a.xls")
     row = '<Row><Cell><Data>{}</Data></Cell><Cell ss:Index="3"><Data>{}</Data></Cell></Row>'
     body = row.format("Date", "m3/s") + rows(row.format("{t:%Y-%m-%d}T00:00:00.000", "{v}"), 40)
-    (tmp_path / "b.xls").write_text(f'<?xml version="1.0"?><Workbook><Worksheet><Table>{body}</Table></Worksheet></Workbook>')
+    (tmp_path / "b.xls").write_text(
+        f'<?xml version="1.0"?><Workbook><Worksheet><Table>{body}</Table></Worksheet></Workbook>'
+    )
     assert_record(tmp_path / "b.xls")
 
 
@@ -101,13 +107,24 @@ def test_a_stray_quotation_mark_swallows_nothing():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "empty"), (b"%PDF-1.7", "PDF"), (b'{"a": 1}', "JSON"), (bytes(range(256)) * 9, "neither text"), (b"PK\x03\x04cut", "damaged"),
-        (b"\xd0\xcf\x11\xe0cut", "damaged"), (b"a,b\n1,2\n", "no series"), (b"1," * 5000, "4,000 columns"), (b"\n" * 6_000_000, "5,000,000 rows"),
-        (TEXT.encode() + b"9999-12-31;5\n", '"9999-12-31" in line 42'), (gzip.compress(b"0" * 70_000_000), "expand"),
-        (("t,q\n" + rows("{t:%Y-%m-%d %H:%M},{v}", 50, minutes=5) + "2219-01-01 00:00,1").encode(), "line 52 makes the record"),
+        (b"", "empty"),
+        (b"%PDF-1.7", "PDF"),
+        (b'{"a": 1}', "JSON"),
+        (bytes(range(256)) * 9, "neither text"),
+        (b"PK\x03\x04cut", "damaged"),
+        (b"\xd0\xcf\x11\xe0cut", "damaged"),
+        (b"a,b\n1,2\n", "no series"),
+        (b"1," * 5000, "4,000 columns"),
+        (b"\n" * 6_000_000, "5,000,000 rows"),
+        (TEXT.encode() + b"9999-12-31;5\n", '"9999-12-31" in line 42'),
+        (gzip.compress(b"0" * 70_000_000), "expand"),
+        (
+            ("t,q\n" + rows("{t:%Y-%m-%d %H:%M},{v}", 50, minutes=5) + "2219-01-01 00:00,1").encode(),
+            "line 52 makes the record",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_refusals_name_the_cause(tmp_path, content, words):
     (tmp_path / "data.csv").write_bytes(content)
     with pytest.raises(HydroDeskError, match=words):
@@ -125,7 +142,11 @@ def test_workbooks_that_would_fill_the_memory_are_refused(tmp_path):
     with pytest.raises(HydroDeskError, match="expand"):
         read_data(tmp_path / "bomb.xlsx")
     with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
-        row = '<table:table-row table:number-rows-repeated="999999"><table:table-cell table:number-columns-repeated="999" office:value-type="float"/></table:table-row>'
+        row = (
+            '<table:table-row table:number-rows-repeated="999999"><table:table-cell '
+            'table:number-columns-repeated="999" '
+            'office:value-type="float"/></table:table-row>'
+        )
         archive.writestr("content.xml", row)
     with pytest.raises(HydroDeskError, match="stray cells"):
         read_data(tmp_path / "far.ods")
@@ -144,7 +165,25 @@ def test_cancel(tmp_path):
 
 
 def test_mangled_files_are_read_or_refused_in_words():
-    junk = ["", "-", "1e999", "2019", "Jan", '"', ",", ";", "\n", "24:00", "Year", "31", "0000-00-00", "(", " ", "1990/91", "13/13/13"]
+    junk = [
+        "",
+        "-",
+        "1e999",
+        "2019",
+        "Jan",
+        '"',
+        ",",
+        ";",
+        "\n",
+        "24:00",
+        "Year",
+        "31",
+        "0000-00-00",
+        "(",
+        " ",
+        "1990/91",
+        "13/13/13",
+    ]
     generator, refused = random.Random(3), 0
     for _ in range(300):
         lines = generator.choice(list(LOOKALIKES.values()))[0].split("\n")[: generator.choice([3, 12, 30])]

@@ -7,7 +7,9 @@ from tests.files.importer.helpers import VALUES, asked, only, read, rows
 
 
 def column(*cells, heading="Value", separator=";"):
-    return f"Date{separator}{heading}\n" + "".join(f"{np.datetime64('2019-01-01') + n}{separator}{cell}\n" for n, cell in enumerate(cells))
+    return f"Date{separator}{heading}\n" + "".join(
+        f"{np.datetime64('2019-01-01') + n}{separator}{cell}\n" for n, cell in enumerate(cells)
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,23 +45,43 @@ def test_real_values_that_look_like_codes_are_kept():
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%y-%m-%d", "%d-%b-%y", "%d %B %Y", "%A, %B %d, %Y", "%Y%m%d", "%d%b%Y",
-     "%Y.%m.%d.", "%d. %m. %Y", "%m/%d/%Y 12:00:00 AM", "%Y-%m-%dT00:00:00+02:00", "%d%m%Y", "%Y%j"],
-)  # fmt: skip
+    [
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%y",
+        "%m/%d/%y",
+        "%y-%m-%d",
+        "%d-%b-%y",
+        "%d %B %Y",
+        "%A, %B %d, %Y",
+        "%Y%m%d",
+        "%d%b%Y",
+        "%Y.%m.%d.",
+        "%d. %m. %Y",
+        "%m/%d/%Y 12:00:00 AM",
+        "%Y-%m-%dT00:00:00+02:00",
+        "%d%m%Y",
+        "%Y%j",
+    ],
+)
 def test_dates(spelling):
     found = only("Date;Flow\n" + rows(f"{{t:{spelling}}};{{v}}", 800, "1999-03-01"))
     assert found.span[0] == "1999-03-01"
     np.testing.assert_array_equal(found.values, VALUES[:800])
 
 
-@pytest.mark.parametrize("spelling", ["%Y-%m", "%m/%Y", "%m.%Y", "%b-%y", "%B %Y", "%Y%m", "%Y.%m", "%YM%m", "01/%m/%Y", "%m/15/%Y"])
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m", "%m/%Y", "%m.%Y", "%b-%y", "%B %Y", "%Y%m", "%Y.%m", "%YM%m", "01/%m/%Y", "%m/15/%Y"]
+)
 def test_months(spelling):
     months = np.arange("1998-01", "2003-01", dtype="datetime64[M]").tolist()
     found = only("Month;Flow\n" + "".join(f"{month:{spelling}};{n}.5\n" for n, month in enumerate(months)))
     assert (found.step, found.span, found.missing) == ("month", ("1998-01", "2002-12"), 0)
 
 
-@pytest.mark.parametrize("month", ["1. März 2019", "1er mars 2019", "1 de marzo de 2019", "1 mrt 2019", "1 marca 2019", "1. maaliskuu 2019"])
+@pytest.mark.parametrize(
+    "month", ["1. März 2019", "1er mars 2019", "1 de marzo de 2019", "1 mrt 2019", "1 marca 2019", "1. maaliskuu 2019"]
+)
 def test_month_names(month):
     assert only(f"x;y\n{month};1.5\n2019-03-02;2.5\n").span == ("2019-03-01", "2019-03-02")
 
@@ -93,25 +115,53 @@ def test_flags_are_summarised_in_the_files_own_words():
 @pytest.mark.parametrize(
     ("heading", "kind", "held"),
     [
-        ("Q [m³/s]", "flow", 1), ("Q m3 s-1", "flow", 1), ("flow_cfs", "flow", 0.3048**3), ("Débit (l/s)", "flow", 1e-3),
-        ("ML/d", "flow", 1000 / 86_400), ("Inflow (hm3)", "flow", 1e6 / 86_400), ("Tilsig Mm³", "flow", 1e6 / 86_400),
-        ("Inflow (1000 m3)", "flow", 1000 / 86_400), ("Storage (hm3)", "other", 1), ("Q (l/s/km2)", "other", 1),
-        ("Output (MWh)", "energy", 1e-3), ("wind_ms", "wind", 1), ("Speed, km/h", "wind", 1 / 3.6), ("Wind (kt)", "wind", 1.852 / 3.6),
-        ("Rain in inches", "depth", 25.4), ("Runoff (mm)", "depth", 1), ("Snow depth (m)", "depth", 1000), ("Stage (cm)", "level", 0.01),
-        ("€/MWh", "price", 1), ("Pris (øre/kWh)", "price", 10), ("NOK/kWh", "price", 1000), ("price_usd_per_mwh", "price", 1),
-        ("Flow (m3/sec)", "flow", 1), ("FlowCFS", "flow", 0.3048**3), ("Price (c€/kWh)", "price", 10), ("Flow (x1000 cfs)", "flow", 1000 * 0.3048**3),
+        ("Q [m³/s]", "flow", 1),
+        ("Q m3 s-1", "flow", 1),
+        ("flow_cfs", "flow", 0.3048**3),
+        ("Débit (l/s)", "flow", 1e-3),
+        ("ML/d", "flow", 1000 / 86_400),
+        ("Inflow (hm3)", "flow", 1e6 / 86_400),
+        ("Tilsig Mm³", "flow", 1e6 / 86_400),
+        ("Inflow (1000 m3)", "flow", 1000 / 86_400),
+        ("Storage (hm3)", "other", 1),
+        ("Q (l/s/km2)", "other", 1),
+        ("Output (MWh)", "energy", 1e-3),
+        ("wind_ms", "wind", 1),
+        ("Speed, km/h", "wind", 1 / 3.6),
+        ("Wind (kt)", "wind", 1.852 / 3.6),
+        ("Rain in inches", "depth", 25.4),
+        ("Runoff (mm)", "depth", 1),
+        ("Snow depth (m)", "depth", 1000),
+        ("Stage (cm)", "level", 0.01),
+        ("€/MWh", "price", 1),
+        ("Pris (øre/kWh)", "price", 10),
+        ("NOK/kWh", "price", 1000),
+        ("price_usd_per_mwh", "price", 1),
+        ("Flow (m3/sec)", "flow", 1),
+        ("FlowCFS", "flow", 0.3048**3),
+        ("Price (c€/kWh)", "price", 10),
+        ("Flow (x1000 cfs)", "flow", 1000 * 0.3048**3),
     ],
-)  # fmt: skip
+)
 def test_units_are_converted(heading, kind, held):
     reading = read(column(1, 1, heading=heading))
     series = reading.series(reading.found[0], "x")
     assert (series.kind, series.values[0]) == (kind, pytest.approx(held))
 
 
-@pytest.mark.parametrize("text", [
-    column(1, 2, heading="Flow in"), column(1, 2, heading="Sales @ meter"), column(1, 2, heading="Flow (250 cfs)"), column(1, 2, heading="Flow (m/s)"), "Altitude: 71 m\n" + column(1, 2),
-    "Flood of record 950 m3/s\n" + column(1, 2), "Flows in m3/s and cfs\n" + column(1, 2), "Flow in m3/s\n" + column(1, 2, heading="Flow (gpm)"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "text",
+    [
+        column(1, 2, heading="Flow in"),
+        column(1, 2, heading="Sales @ meter"),
+        column(1, 2, heading="Flow (250 cfs)"),
+        column(1, 2, heading="Flow (m/s)"),
+        "Altitude: 71 m\n" + column(1, 2),
+        "Flood of record 950 m3/s\n" + column(1, 2),
+        "Flows in m3/s and cfs\n" + column(1, 2),
+        "Flow in m3/s\n" + column(1, 2, heading="Flow (gpm)"),
+    ],
+)
 def test_a_unit_is_never_guessed(text):
     assert asked(read(text)) == ["unit"]
 
