@@ -26,7 +26,7 @@ def wait_for(desk, name):
     def shown():
         return desk.project.result("eflow").table("portfolios").rows()[0]
 
-    wait_until(lambda: shown()["portfolio"].startswith(name), 60)
+    wait_until(lambda: shown()["portfolio"].split()[:2] == name.split(), 60)
     pause(0.02)
     return shown()
 
@@ -45,7 +45,7 @@ def test_clicking_a_point_amends_the_result_and_keeps_it_current(opened, project
     assert page.sentence.text().startswith("Point 1 ('No e-flow')")
     assert is_current(desk.project, "eflow")
     click_at(page, project.result("eflow").table("marks").rows()[0])
-    wait_for(desk, "Today's")
+    wait_for(desk, "Today's portfolio")
     for index in range(page.detail.count()):
         page.detail.setCurrentIndex(index)
         page.detail.activated.emit(index)

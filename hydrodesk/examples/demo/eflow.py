@@ -16,6 +16,7 @@ def add(project: Project) -> Project:
         contract_cap_pct=30,
         price_source="series",
         price_series=PRICE,
+        sell_overflow=True,
         use_schedule=True,
         schedule_m3s=(3, 3, 3, 4, 7, 9, 7, 5, 4, 4, 3, 3),
         offered_schedule="schedule",

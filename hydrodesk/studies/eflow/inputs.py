@@ -70,8 +70,8 @@ class EflowInputs(Inputs):
         None, "Highest spot price", "A price drawn above this is lowered to it.",
         unit=PRICE, ge=-_MOST_PRICE, le=_MOST_PRICE, blank="no limit", when=_STATISTICS, group=_MARKET, advanced=True)
     sell_overflow: bool = declare(
-        True, "Sell overflow", "Water that a full reservoir cannot hold goes through any idle turbines and is sold, "
-        "even if it was not bid.", group=_MARKET, advanced=True)
+        False, "Sell overflow", "Water that a full reservoir cannot hold goes through any idle turbines and is sold, "
+        "even if it was not bid. Otherwise it is spilt. This makes a natural river much cheaper.", group=_MARKET)
 
     use_none: bool = declare(True, "No e-flow", "Compare running the plant with no duty to the river.", group=_RULES)
     use_minimum: bool = declare(

@@ -36,7 +36,7 @@ def first_sample(project):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_water_and_energy_balance_every_day(strategy):
-    model, _, sample, river = first_sample(wangkuai(**WILD))
+    model, _, sample, river = first_sample(wangkuai(**WILD, sell_overflow=strategy != "minimum"))
     reservoir, prices = model.reservoir, sample.prices.astype(float)
     for portfolio in random_portfolios(3):
         run = operate(model, strategy, portfolio, river, prices)
@@ -53,7 +53,7 @@ def test_water_and_energy_balance_every_day(strategy):
 
 
 def test_the_bidding_rule_as_the_paper_writes_it():
-    model, _, sample, river = first_sample(wangkuai(sell_overflow=False))
+    model, _, sample, river = first_sample(wangkuai())
     prices, plant, month = sample.prices.astype(float), model.plant, months_of(river.days) - 1
     for portfolio in random_portfolios(4):
         run = operate(model, "none", portfolio, river, prices)

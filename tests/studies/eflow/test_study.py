@@ -89,10 +89,10 @@ def test_no_reported_sample_was_searched_on(monkeypatch):
 
 
 def test_least_alteration_at_a_planned_revenue():
-    result = run(wangkuai(goal="alteration", planned_revenue=19.5))
+    result = run(wangkuai(goal="alteration", planned_revenue=17.5))
     frontier = result.table("frontier")
-    assert result.summary["revenue"] >= 19.5
-    least = frontier["alteration"][frontier["revenue"] >= 19.5].min()
+    assert result.summary["revenue"] >= 17.5
+    least = frontier["alteration"][frontier["revenue"] >= 17.5].min()
     assert result.summary["alteration"] == pytest.approx(least, abs=1e-4)
 
 
