@@ -13,9 +13,9 @@ def add(project: Project) -> Project:
         generation="Water Values: Replayed generation",
         price=PRICE,
         readings=[Reading(series=SNOW, first_month=month, last_month=month) for month in (2, 4)],
-        demand_gwh=500,
+        demand_gwh=1200,
         retail_rate=75,
-        cost_pct=92,
+        cost_pct=91,
         fit_price_link=True,
         effort=28_000,
     )

@@ -131,16 +131,17 @@ def _answer(saved: Saved, policies: Table, number: int) -> str:
         return f"{number_text(value, 3)} million {MONEY}"
 
     def price(cash: float) -> str:
+        if cash == bare_cash:
+            return "costs nothing"
         return f"{'costs' if cash <= bare_cash else 'gains'} {money(abs(bare_cash - cash))} a year"
 
     hedging = {0.0: "never hedges", 1.0: "hedges in every future"}.get(
         hedge, f"hedges in {100 * hedge:.3g} % of futures"
     )
     reserve = f"its fund peaks at {money(fund)} on average" if fund else "keeps no fund"
-    answer = (
-        f"Policy {number} ({kind}) takes the peak debt of a 1-in-20 future from {number_text(bare_debt, 3)} to "
-        f"{money(debt)}, and {price(cash)}. It {hedging}, and {reserve}."
-    )
+    peak, before = "the peak debt of a 1-in-20 future", number_text(bare_debt, 3)
+    effect = f"leaves {peak} at" if before == number_text(debt, 3) else f"takes {peak} from {before} to"
+    answer = f"Policy {number} ({kind}) {effect} {money(debt)}, and {price(cash)}. It {hedging}, and {reserve}."
     static = (policies["formulation"] == STATIC) & policies["feasible"]
     if kind == STATIC or not static.any():
         return answer
