@@ -68,7 +68,8 @@ def thinned(x: np.ndarray, y: np.ndarray, pixels: int) -> tuple[np.ndarray, np.n
     return np.repeat(x[starts], 2), np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()
 
 
-def draw(traces: list[Trace], x_scale: Scale, y_scale: Scale, text_colour: str) -> list[Drawn]:
+def draw(traces: list[Trace], x_scale: Scale, y_scale: Scale, text_colour: str, *, diagram: bool) -> list[Drawn]:
+    """Labels stand above their points; in a `diagram`, whose lines run up and down, beside them."""
     drawn = [Drawn(trace, x_scale.place(trace.x.values), y_scale.place(trace.y.values)) for trace in traces]
     bars = [each for each in drawn if each.trace.mark in ("bars", "hbars")]
     if bars:
@@ -90,7 +91,9 @@ def draw(traces: list[Trace], x_scale: Scale, y_scale: Scale, text_colour: str) 
             _draw_heatmap(each, extra.values.astype(float))
         elif mark == "labels" and extra:
             for row in np.flatnonzero(np.isfinite(each.x + each.y)):
-                text = pg.TextItem(extra.text(int(row)), color=text_colour, anchor=(0.5, 1.1))
+                text = pg.TextItem(
+                    "  " * diagram + extra.text(int(row)), color=text_colour, anchor=(0, 0.5) if diagram else (0.5, 1.1)
+                )
                 text.setPos(each.x[row], each.y[row])
                 each.items.append(text)
     return drawn

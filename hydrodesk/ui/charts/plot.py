@@ -80,7 +80,7 @@ class Plot(pg.GraphicsLayoutWidget):
             self.axes[side].setGrid(False if scale.categories else 38)
             self.area.showAxis(side, not chart.diagram)
         self.box.invertY(bool(y_scale.categories))
-        self.drawn = draw(found, x_scale, y_scale, scheme.text)
+        self.drawn = draw(found, x_scale, y_scale, scheme.text, diagram=chart.diagram)
         for item in (item for each in self.drawn for item in each.items):
             self.area.addItem(item)
         self._draw_guides(chart, {"x": x_scale, "y": y_scale}, scheme)
@@ -103,8 +103,11 @@ class Plot(pg.GraphicsLayoutWidget):
     def reset_view(self) -> None:
         self._zoomed = False
         roomy = any(each.trace.mark == "labels" for each in self.drawn)  # Text reaches past the point that it names.
+        diagram = bool(self.showing and self.showing[1].diagram)
         edge_to_edge = self._colour_bar is not None
-        self.box.setRange(xRange=self._span(0), padding=0.1 if roomy else 0 if edge_to_edge else 0.025)
+        self.box.setRange(
+            xRange=self._span(0), padding=0.25 if diagram else 0.1 if roomy else 0 if edge_to_edge else 0.025
+        )
         self.box.setRange(yRange=self._span(1), padding=0.14 if roomy else 0 if edge_to_edge else 0.06)
         self._follow_range()
 
@@ -229,6 +232,7 @@ class Plot(pg.GraphicsLayoutWidget):
             position = scales[guide.axis].place(np.array([float(guide.value)]))[0]
             if np.isfinite(position):
                 along = 0.95 - 0.1 * (count % 4) if guide.axis == "x" else 0.1 + 0.25 * (count % 4)
+                along = 1 - along if guide.axis == "x" and self.box.yInverted() else along
                 style = {"position": along, "color": scheme.text, "fill": tinted(scheme.base, 0.75)}
                 text = guide.label.replace("{", "{{").replace("}", "}}") or None
                 self.area.addItem(pg.InfiniteLine(position, 90 * (guide.axis == "x"), pen, label=text, labelOpts=style))
