@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import importlib
 import os
@@ -9,7 +10,7 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
@@ -56,6 +57,7 @@ def application(*, unseen: bool = False) -> QApplication:
         app.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
         sys.setswitchinterval(_SWITCH_S)
         _Collector(app)
+        atexit.register(_destroy_windows)
         app.focusChanged.connect(_reveal_focus)
         _follow_theme()
         app.styleHints().colorSchemeChanged.connect(_follow_theme)
@@ -80,6 +82,15 @@ def _start_qt(unseen: bool) -> QApplication:
         return QApplication(["hydrodesk", *platform])
     finally:
         qInstallMessageHandler(usual)
+
+
+def _destroy_windows() -> None:
+    """At exit PySide destroys what is left in no fixed order, and a chart whose parts go before it does can crash."""
+    for window in QApplication.topLevelWidgets():
+        if isinstance(window, MainWindow):
+            window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
 
 
 def run_window(path: Path | None = None) -> int:
