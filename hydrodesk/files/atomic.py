@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,8 @@ from typing import BinaryIO
 from hydrodesk.core.problems import HydroDeskError, refusal
 
 _SHARING_VIOLATIONS = (32, 33)  # Windows: another program has the file open.
+_ACCESS_DENIED = 5  # Windows says this instead when the open file is the one to be replaced.
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 @contextmanager
@@ -32,12 +35,24 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _move(draft, target)
     except OSError as error:
         raise file_error(path, error, writing=True) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _move(draft: Path, target: Path) -> None:
+    """On Windows a virus scanner, the indexer or OneDrive often holds a file for a moment after it is written."""
+    for pause_s in _PAUSES_S:
+        try:
+            return os.replace(draft, target)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in (_ACCESS_DENIED, *_SHARING_VIOLATIONS):
+                raise
+            time.sleep(pause_s)
+    return os.replace(draft, target)
 
 
 def file_error(path: Path, error: OSError, *, writing: bool = False) -> HydroDeskError:
