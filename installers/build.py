@@ -17,6 +17,7 @@ from pathlib import Path
 
 from installers import checks
 from installers.layout import APP, BUILD, DIST, HERE, NOTICES, ROOT, megabytes
+from installers.trimming import strip_symbols
 
 ENVIRONMENT = BUILD / "venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if sys.platform == "win32" else "bin")
@@ -41,7 +42,7 @@ def main() -> None:
             _pip("install", "--no-deps", "--target", BUILD / "from-git", f"git+{ROOT.as_uri()}")
             checks.check_copy(PYTHON, BUILD / "from-git")
     with _step("Freezing"):
-        freeze(wheel)
+        _freeze(wheel)
     with _step("Trying the frozen app"):
         checks.check_frozen(PYTHON)
     print(f"{APP} takes {megabytes(APP):.0f} MB. The aim is {AIM_MB} MB at most.")
@@ -60,11 +61,13 @@ def _install_wheel() -> Path:
     return wheel
 
 
-def freeze(wheel: Path) -> None:
+def _freeze(wheel: Path) -> None:
     _pip("install", "--no-compile", "-c", ROOT / "constraints.txt", f"{wheel}[package]")
     subprocess.run([PYTHON, "-m", "installers.icons"], cwd=ROOT, check=True)
     options = ["--noconfirm", "--log-level=WARN", "--distpath", APP.parent, "--workpath", BUILD / "work"]
     subprocess.run([PYTHON, "-m", "PyInstaller", *options, HERE / "hydrodesk.spec"], cwd=BUILD, check=True)
+    if sys.platform == "linux":
+        strip_symbols(APP)
     if sys.platform != "darwin":  # A bundle is sealed. Its disk image shows the notices beside it.
         shutil.copy(BUILD / NOTICES, APP)
 

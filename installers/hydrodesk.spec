@@ -49,6 +49,7 @@ found = Analysis(
 )
 binaries, datas = (trimmed(entries, is_linux_system_library) for entries in (found.binaries, found.datas))
 modules = [name for name, _, _ in found.pure] + [Path(place).parts[0] for place, _, _ in binaries]
+modules.append("PyInstaller")  # Its launcher starts both programs.
 (BUILD / NOTICES).write_text(notices(modules, [source for _, source, _ in binaries]), encoding="utf-8")
 datas.append((NOTICES, str(BUILD / NOTICES), "DATA"))
 

@@ -38,7 +38,7 @@ def notices(modules: Iterable[str], libraries: Iterable[str]) -> str:
     """`modules` are dotted names, and `libraries` the files that the compiled parts were copied from."""
     owners = metadata.packages_distributions()
     names = {name for module in modules for name in owners.get(module.partition(".")[0], ())}
-    names = (names | {"pyinstaller"}) - {"hydrodesk"}  # Its launcher starts both programs.
+    names.discard("hydrodesk")
     sections = {f"Python {platform.python_version()}": _python_licence()}
     sections |= dict(_distribution_notice(name) for name in sorted(names, key=str.lower))
     sections |= {name: _debian_notice(name) for name in _carried(libraries)}

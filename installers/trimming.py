@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import subprocess
 from collections.abc import Callable, Iterable
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 Entry = tuple[str, str, str]  # PyInstaller's: the place in the app, the source, and the kind.
 
@@ -24,12 +25,14 @@ _KEPT_PLUGINS = re.compile(
     r"platforms/(lib)?q(cocoa|offscreen|wayland|windows|xcb)\b|iconengines/|imageformats/(lib)?qsvg"
     r"|platforminputcontexts/lib(compose|ibus)|platformthemes/libqxdg|wayland-(decoration|shell-integration/libxdg)"
 )
-# Qt's translations, its software OpenGL for Windows, and pyqtgraph's colour maps and mascots.
-_UNUSED = re.compile(r"PySide6/(Qt/)?translations/|opengl32sw\.dll$|pyqtgraph/(colors/maps|icons/peegee)/")
+# Qt's translations, its software OpenGL for Windows, and pyqtgraph's mascots.
+_UNUSED = re.compile(r"PySide6/(Qt/)?translations/|opengl32sw\.dll$|pyqtgraph/icons/peegee/")
 _QT_LIBRARY = re.compile(r"(?:lib)?Qt6(\w+)\.(?:so|dll)|^Qt(\w+)(?:\.framework)?$")
 _KEPT_QT = {"Core", "DBus", "Gui", "OpenGL", "OpenGLWidgets", "Svg", "WaylandClient", "Widgets", "XcbQpa"}
 # Small, and often missing from a desktop, which would stop the portable archive for a user who cannot install them.
 CARRIED_SYSTEM_LIBRARIES = re.compile(r"libxcb-(cursor|icccm|image|keysyms|render-util|util)\.so")
+# 50 MB of debugging symbols on Linux. Others are left alone: stripping breaks some that a wheel has renamed.
+_WORTH_STRIPPING = ("libpython*", "libllvmlite.so", "_cvxcore*.so", "qdldl*.so")
 
 
 def trimmed(entries: Iterable[Entry], from_system: Callable[[Entry], bool]) -> list[Entry]:
@@ -50,3 +53,8 @@ def is_linux_system_library(entry: Entry) -> bool:
     place, source, kind = entry
     ours = "python" in place or CARRIED_SYSTEM_LIBRARIES.match(place)
     return kind == "BINARY" and not ours and "-packages/" not in source and source.startswith(("/lib", "/usr/lib"))
+
+
+def strip_symbols(app: Path) -> None:
+    files = [path for pattern in _WORTH_STRIPPING for path in app.rglob(pattern) if not path.is_symlink()]
+    subprocess.run(["strip", "--strip-unneeded", *files], check=True)
