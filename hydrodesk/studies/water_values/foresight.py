@@ -23,7 +23,7 @@ class Foresight:
 
     def __init__(self, programme: Programme, steps: int) -> None:
         self.programme, self.scheme = programme, programme.model.scheme
-        self.stages = np.arange(steps) % len(programme.model.timeline)
+        self.stages = [step % len(programme.model.timeline) for step in range(steps)]
         rows, self.width = programme.matrices[0].shape
         parts = []
         for step, stage in enumerate(self.stages):

@@ -95,7 +95,7 @@ class LimitReader:
         elif column == "flow_m3s":
             self._set(place, row.kind, name, None, arcs, stages, value, row.penalty)
         elif column == "available_pct" and machines:
-            self.availability[np.ix_(stages, machines)] = value / 100
+            self.availability[np.ix_(stages, np.array(machines))] = value / 100
         elif column == "available_pct" or not high:
             wanted = "a plant or a pump" if column == "available_pct" else "a reservoir"
             self.faults.add(place, "element", f"{name} cannot have this kind of limit", f"Name {wanted}")

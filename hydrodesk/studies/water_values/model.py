@@ -49,7 +49,7 @@ class Model:
     def energy_costs(self) -> np.ndarray:
         """The sizes of all prices or costs of a MWh; 1 if there are none."""
         inputs = self.inputs
-        typed = [row.cost for row in (*inputs.thermal_plants, *inputs.shortage_tiers)]
+        typed = [plant.cost for plant in inputs.thermal_plants] + [tier.cost for tier in inputs.shortage_tiers]
         sizes = np.abs(typed if self.system else self.chain.prices).ravel()
         return sizes[sizes > 0] if sizes.any() else np.ones(1)
 

@@ -179,7 +179,7 @@ def _opening_chances(inputs: WaterValueInputs, prices: np.ndarray, counts: np.nd
 
 def _typed_chain(inputs: WaterValueInputs, timeline: Timeline, faults: Faults) -> Chain:
     price_rows = inputs.typed_prices if inputs.market == "price" else ()
-    named = [row.state for row in (*price_rows, *inputs.transitions)]
+    named = [row.state for row in price_rows] + [row.state for row in inputs.transitions]
     if not any(named) and inputs.inflows == "typed":
         named = [row.state for row in inputs.outcomes]
     states = tuple(dict.fromkeys(filter(None, named))) or ("1",)

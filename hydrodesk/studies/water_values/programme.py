@@ -126,8 +126,8 @@ class Programme:
                 hours = model.timeline.hours[stage] * model.chain.shares * scheme.availability[stage, index]
                 energy[:, index] = np.minimum(energy[:, index], machine.capacity * hours)
         prices = model.chain.prices[stage, situation.states] if situation.prices is None else situation.prices
-        costs = self.objective(stage, prices)
-        costs[:, self.future] = 0
+        revenue = np.einsum("pab,pb->p", energy, prices)
+        costs = np.where(np.arange(x.shape[1]) == self.future, 0, self.costs[stage]) * model.typical_value
         limited = np.array([not np.isnan(limit.values[stage]) for limit in scheme.limits])
         return Operation(
             storages=storages,
@@ -136,6 +136,6 @@ class Programme:
             energy=energy.sum(axis=2),
             breaches=x @ self.to_breaches * limited,
             supply=x @ self.to_supply,
-            money=x @ self.supply_costs if model.system else np.einsum("pab,pb->p", energy, prices),
-            cost=np.einsum("pn,pn->p", x, costs) * model.typical_value,
+            money=x @ self.supply_costs if model.system else revenue,
+            cost=x @ costs - revenue,
         )

@@ -154,6 +154,18 @@ class Scheme:
                     energy[..., node] = np.maximum(energy[..., node], made + energy[..., arc.target])
         return energy[..., :-1]
 
+    def first_machines(self, node: int) -> list[Arc]:
+        """The plants and pumps that a node's water reaches through rivers and canals, before it is next stored."""
+        found: list[Arc] = []
+        reached = [node]
+        for here in reached:
+            for arc in (arc for arc in self.arcs if arc.source == here and not arc.spills):
+                if arc.machine:
+                    found.append(arc)
+                elif arc.target >= len(self.reservoirs) and arc.target not in reached:
+                    reached.append(arc.target)
+        return found
+
     def next_store(self, arc: Arc, storages: np.ndarray) -> tuple[int, float]:
         """Where an arc's water is next stored, or the sea, on its best way down; and the MWh of a hm³ until then."""
         energy, node = np.append(self.energy_to_sea(storages), 0.0), arc.target

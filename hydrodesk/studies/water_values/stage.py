@@ -104,7 +104,8 @@ class StageSolver:
     def _highs_solver(self, terms: np.ndarray, solved: Solved) -> Callable[..., None]:
         """Solves jobs in turn in one warm HiGHS model, to which a cut is added only when it is violated."""
         highs, future, rows = self._highs(), self.programme.future, len(self.matrix)
-        slopes, lag_terms, held = terms[1 : 1 + future], terms[1 + future :], []
+        slopes, lag_terms = terms[1 : 1 + future], terms[1 + future :]
+        held: list[int] = []
 
         def solve_one(job: int, costs: np.ndarray, sides: np.ndarray, lags: np.ndarray) -> None:
             intercepts = terms[0] + lags @ lag_terms

@@ -1,5 +1,6 @@
 """Published test problems and two real systems, entered through the ordinary inputs. The benchmarks use them too."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -176,7 +177,8 @@ def demo_data():
     project = utility()
     reservoirs = {reservoir.name: reservoir for reservoir in project.assets.reservoirs}
     reservoirs["Roomy"] = reservoirs[HIGH_LAKE].changed(name="Roomy", capacity_mw=100)
-    return Data(project.series, reservoirs)
+    prices = replace(project.series[PRICE], values=project.series[PRICE].values[: 3 * 365])
+    return Data({**project.series, PRICE: prices}, reservoirs)
 
 
 def lone(**changes):

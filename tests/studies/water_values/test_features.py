@@ -149,7 +149,12 @@ def test_scenarios_become_states_that_follow_each_scenario():
 
 
 def test_a_high_price_today_raises_the_water_value():
-    cheap, dear = (solve(*lone(opening_price=price, step="week", inflow_outcomes=5)).summary for price in (30, 90))
+    cheap, dear = (
+        solve(
+            *lone(opening_price=price, step="week", inflow_outcomes=5, stages=12, horizon="finite", opening_pct=20)
+        ).summary
+        for price in (30, 90)
+    )
     assert dear["water_value_per_m3"] > 1.02 * cheap["water_value_per_m3"]
 
 

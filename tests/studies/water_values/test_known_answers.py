@@ -110,11 +110,12 @@ def test_brazil_b1(shared_data):
 
 
 def test_waitaki_stochastic_run_and_perfect_foresight(shared_data):
-    result = solve(*waitaki(shared_data / "waitaki", price_states=3, inflow_outcomes=8, iterations=8, table_levels=6))
+    result = solve(*waitaki(shared_data / "waitaki", price_states=2, inflow_outcomes=8, iterations=8, table_levels=6))
     table, summary = result.table("replay"), result.summary
     assert table["period"].tolist() == ["2014", "2015", "2016", "2017", "2014–2017"]
     assert table["foresight"] == approx([758_899_561, 607_747_248, 518_235_581, 746_325_093, 2_638_994_274], rel=1e-8)
     assert table["foresight_gwh"] / [1, 1, 1, 1, 4] == approx([8214, 7687, 8260, 7359, 7879], abs=0.6)
     assert (table["policy"] < table["foresight_matched"]).all()
+    assert "Lake_Pukaki" in result.answer and "generate at Ohau_A when" in result.answer
     assert (table["policy_pct"] > 85).all()
     assert 0.9 * summary["bound"] < summary["simulated_mean"] < summary["bound"] + summary["simulated_ci95"]

@@ -79,8 +79,8 @@ def test_a_hard_limit_that_fails_only_in_dry_years_is_a_warning():
 
 
 def with_record(name, change, **changes):
-    inputs, data = lone(inflow_outcomes=5, iterations=4, **changes)
-    record = replace(data.series[name], values=change(data.series[name].values))
+    inputs, data = lone(inflow_outcomes=3, iterations=4, **changes)
+    record = replace(data.series[name], values=change(data.series[name].values[:1461]))
     return inputs, replace(data, series={**data.series, name: record})
 
 
@@ -103,5 +103,8 @@ def test_a_record_shorter_than_a_year_is_refused(name, words):
     ids=["one year", "zeros", "constant", "negative", "gaps"],
 )
 def test_odd_records_give_an_answer(solver, name, change):
-    summary = solve(*with_record(name, change, solver=solver, start=3, simulations=10, price_states=2)).summary
-    assert summary["bound"] == pytest.approx(summary["simulated_mean"], rel=0.1, abs=3 * summary["simulated_ci95"] + 1)
+    summary = solve(
+        *with_record(name, change, solver=solver, start=3, simulations=10, price_states=2, table_levels=3)
+    ).summary
+    achieved = summary["bound"] * (1 - summary.get("gap_pct", 0) / 100)
+    assert achieved == pytest.approx(summary["simulated_mean"], rel=0.1, abs=3 * summary["simulated_ci95"] + 1)

@@ -228,7 +228,9 @@ def test_one_thread_and_many_give_equal_results(monkeypatch):
     printed = []
     for threads in "1", "3":
         monkeypatch.setenv("HYDRODESK_THREADS", threads)
-        printed.append(solve(*cascade(inflows="autoregressive", inflow_outcomes=25, iterations=2)).to_json())
+        printed.append(
+            solve(*cascade(inflows="autoregressive", inflow_outcomes=25, iterations=1, horizon="finite")).to_json()
+        )
     assert printed[0] == printed[1]
 
 

@@ -59,7 +59,7 @@ def final_result(
         values_page(model, table),
         operation_page(simulation),
         replay_page(model, replay),
-        limits_page(simulation, unlimited),
+        limits_page(simulation, unlimited, solution.checks[-1].gap_pct if solution.checks else 0.0),
         schematic_page(model.scheme),
         prices_page(model),
         solver_page(solution, bound, simulation),

@@ -24,10 +24,10 @@ from hydrodesk.studies.water_values.simulation import Simulation, half_width
 SECTION = "Limits"
 
 
-def limits_page(simulation: Simulation, unlimited: Simulation | None) -> Page:
+def limits_page(simulation: Simulation, unlimited: Simulation | None, gap_pct: float) -> Page:
     model, page = simulation.model, Page()
     if any(row.from_series for row in model.inputs.limits):
-        _add_series_cost(page, simulation, unlimited)
+        _add_series_cost(page, simulation, unlimited, gap_pct)
     if model.scheme.limits:
         _add_breaches(page, simulation)
         for of_flow in True, False:
@@ -60,6 +60,7 @@ def _add_breaches(page: Page, simulation: Simulation) -> None:
             )
         elif share:
             page.warnings.append(f"{told}.")
+    rows.sort(key=lambda row: -row[2])
     headings = [("limit", "Limit"), ("kind", "Kind"), ("missed_pct", f"{span.capitalize()} with a breach", "%")]
     headings += [("missed_hm3", f"Mean breach {rate_text(model)}", "hm³"), ("worst", "Most often in")]
     note = f"A breach of a storage limit is counted again in each {timeline.word} that it lasts."
@@ -70,7 +71,7 @@ def _add_chart(page: Page, simulation: Simulation, of_flow: bool) -> None:
     """Each limit beside the range of what it limits."""
     model, run, parts = simulation.model, simulation.run, []
     key, word, unit = ("flow_limits", "Flow", FLOW) if of_flow else ("storage_limits", "Storage", "hm³")
-    for limit in model.scheme.limits:
+    for limit in sorted(model.scheme.limits, key=lambda limit: not limit.minimum):
         if bool(limit.arcs) == of_flow and np.nanmax(limit.values) > 0:
             if of_flow:
                 hm3_per_m3s = model.timeline.hours[:, None] * HM3_PER_M3S_HOUR
@@ -97,7 +98,7 @@ def _add_chart(page: Page, simulation: Simulation, of_flow: bool) -> None:
         )
 
 
-def _add_series_cost(page: Page, limited: Simulation, free: Simulation | None) -> None:
+def _add_series_cost(page: Page, limited: Simulation, free: Simulation | None, gap_pct: float) -> None:
     if free is None:
         page.warnings.append("The run was stopped before the cost of the flow series was found. Continue to find it.")
         return
@@ -116,15 +117,18 @@ def _add_series_cost(page: Page, limited: Simulation, free: Simulation | None) -
         ("Cost of the limit", cost.mean(), lost.mean()),
         ("95 % half-width of that cost", half_width(cost), half_width(lost)),
     ]
+    if gap_pct:
+        rows.append(("Most that the solver's gap could hide", abs(money.mean()) * gap_pct / 100, np.nan))
     headings = [("case", "Case"), ("money", f"{money_word(model).capitalize()} {rate}", MONEY)]
     headings.append(("generation_gwh", f"Generation {rate}", "GWh"))
     names = " and ".join(dict.fromkeys(f"'{row.series}'" for row in model.inputs.limits if row.from_series))
     note = (
         f"The study was solved again without {names}, and both policies were run on the same inflows and prices. "
-        "The half-width covers sampling only. To sharpen a small cost under SDDP, ask for a smaller gap."
+        "The half-width covers sampling only."
     )
+    note += " To sharpen a small cost, ask for a smaller gap." * bool(gap_pct)
     page.tables.append(
         Table.from_rows("limit_cost", "Cost of the flow series", headings, rows, section=SECTION, note=note)
     )
     page.figures.append(Figure("limit_cost", f"Cost of the flow series {rate}", cost.mean(), MONEY))
-    page.sentences.append(f"Keeping to {names} costs {money_text(cost.mean())} {rate}.")
+    page.sentences.append(f"Keeping to {names} costs about {money_text(cost.mean())} {rate}.")

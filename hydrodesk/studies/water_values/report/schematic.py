@@ -7,21 +7,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.charts import Axis, Chart, Layer, Mark
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.result import Table
 from hydrodesk.studies.water_values.report.parts import Page
 from hydrodesk.studies.water_values.scheme import SEA, Arc, Scheme
 
 SECTION = "Scheme"
-_WAYS = (
+_WAYS: tuple[tuple[str, Mark, int], ...] = (
     ("Plant", "line", 2),
     ("River or canal", "line", 5),
     ("Spillway or bypass", "dashed", 7),
     ("Pump", "dashed", 4),
 )
 _MARKS = (("Reservoir", 0), ("Junction", 7), ("Sea", 5), ("Plant", 2), ("Pump", 4))
-_BOW = 0.22
+_BOW, _LINE_WIDTH, _NAME_WIDTH = 0.2, 0.3, 2.0
 Spot = tuple[float, float]
 
 
@@ -39,8 +39,7 @@ def schematic_page(scheme: Scheme) -> Page:
         if arc.machine:
             power = min(arc.machine.capacity, abs(arc.machine.outputs[-1]))
             marks.append((kind, f"{arc.name}, {number_text(power, 3)} MW", *route[len(route) // 2]))
-    spread = [x for *_, x, _ in marks] + [x for _, x, _ in lines]
-    frame = [("", "", np.nanmin(spread) - 0.7, 0.3), ("", "", np.nanmax(spread) + 0.9, spots[SEA][1] - 0.2)]
+    frame = [("", "", -0.8, 0.0), ("", "", max(x for *_, x, _ in marks) + 0.8, 0.0)]  # Room for the names.
     place = [("x", "Across"), ("y", "Down")]
     tables = [
         Table.from_rows("scheme_ways", "Waterways", [("kind", "Kind"), *place], lines, chart_only=True),
@@ -51,7 +50,7 @@ def schematic_page(scheme: Scheme) -> Page:
     layers = [
         Layer(
             mark, "scheme_ways", "x", "y", label=kind * (kind not in dict(_MARKS)), where={"kind": kind}, colour=colour
-        )  # type: ignore[arg-type]
+        )
         for kind, mark, colour in _WAYS
     ]
     layers += [
@@ -85,7 +84,8 @@ def _layout(scheme: Scheme, arcs: list[Arc]) -> tuple[dict[object, Spot], list[l
     for row in range(max(rows) + 1):
         wanted = {key: np.mean([spots[lower][0] for lower in below[key] if lower in spots] or [0]) for key in rows[row]}
         order = sorted(wanted, key=lambda key: (wanted[key], not isinstance(key, tuple)))
-        places = np.maximum.accumulate([wanted[key] - index for index, key in enumerate(order)]) + np.arange(len(order))
+        offsets = np.cumsum([0, *(_LINE_WIDTH if isinstance(key, tuple) else _NAME_WIDTH for key in order[:-1])])
+        places = np.maximum.accumulate([wanted[key] for key in order] - offsets) + offsets
         shift = np.mean(
             [place - wanted[key] for key, place in zip(order, places, strict=True) if not isinstance(key, tuple)] or [0]
         )
@@ -100,7 +100,7 @@ def _routes(arcs: list[Arc], paths: list[list[object]], spots: dict[object, Spot
         siblings[tuple(paths[index])].append(index)
     routes = []
     for index, path in enumerate(paths):
-        corners, along = np.array([spots[key] for key in path]), np.linspace(0, 1, 8 * (len(path) - 1) + 1)
+        corners, along = np.array([spots[key] for key in path]), np.linspace(0, 1, 16 * (len(path) - 1) + 1)
         x, y = (np.interp(along, np.linspace(0, 1, len(path)), values) for values in corners.T)
         x -= _BOW * siblings[tuple(path)].index(index) * np.sin(np.pi * along)
         routes.append(list(zip(x.tolist(), y.tolist(), strict=True)))

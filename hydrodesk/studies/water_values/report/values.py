@@ -45,18 +45,21 @@ def today_page(model: Model, water: np.ndarray) -> Page:
     note = "The energy value is the water value over the energy that the water gives on its best way to the sea."
     today = Table("today", "Water value today", tuple(columns), SECTION, note)
     rules, worth = [], np.append(water, 0.0)
-    for arc in scheme.arcs:
-        if arc.machine and arc.source < len(names) and (arc.kind == "plant" or arc.target < len(names)):
-            store, mwh = scheme.next_store(arc, scheme.opening)
-            rule = "Generate above" if arc.kind == "plant" else "Pump below"
-            rules.append((arc.name, names[arc.source], rule, (worth[arc.source] - worth[store]) / mwh + 0.0))
+    for source, name in enumerate(names):
+        for arc in scheme.first_machines(source):
+            if arc.kind == "plant" or arc.target < len(names):
+                store, mwh = scheme.next_store(arc, scheme.opening)
+                rule = "Generate above" if arc.kind == "plant" else "Pump below"
+                rules.append((arc.name, name, rule, (worth[source] - worth[store]) / mwh + 0.0))
     headings = [("plant", "Plant"), ("reservoir", "Draws from"), ("rule", "Rule"), ("price", "Price", PER_MWH)]
-    note = "The value that the water loses by the time it is next stored, over the energy made, at best efficiency."
+    note = "The value that the water loses by the time it is next stored, over the energy made on the way."
     thresholds = Table.from_rows("thresholds", "When to generate today", headings, rules, section=SECTION, note=note)
 
     main = int(((scheme.high - scheme.low) * energy).argmax())
     per_m3, per_mwh = today["value_per_m3"][main], today["value_per_mwh"][main]
-    plant, price = next(((p, v) for p, r, rule, v in rules if r == names[main] and rule[0] == "G"), ("", None))
+    plant, price = next(
+        ((p, v) for p, r, rule, v in rules if r == names[main] and rule == "Generate above"), ("", None)
+    )
     sentence = f"Water in {names[main]} is worth {number_text(per_m3, 3)} {PER_M3} today"
     sentence += f" ({number_text(per_mwh, 3)} {PER_MWH})" if np.isfinite(per_mwh) else ""
     if price is not None:
