@@ -73,9 +73,7 @@ def _policies(scores: Mapping[str, np.ndarray], goals: Goals) -> Table:
             Column(key, axis.label, values, axis.unit, decimals=_decimals(values))
             for (key, axis), values in zip(OBJECTIVES.items(), rows.T, strict=False)
         ),
-        Column(
-            "debt_growth", "Last year's debt growth", rows[:, DEBT_GROWTH], MILLIONS, _decimals(rows[:, DEBT_GROWTH])
-        ),
+        Column("debt_growth", "Final debt growth", rows[:, DEBT_GROWTH], MILLIONS, _decimals(rows[:, DEBT_GROWTH])),
         Column("feasible", "Keeps the debt limit", goals.violations(rows) == 0),
     )
     return Table("policies", "Every policy on the fronts", columns, CHOOSE)

@@ -18,7 +18,7 @@ STATES = {
     "fund": Axis("Fund", MILLIONS),
     "debt": Axis("Debt", MILLIONS),
     "price": Axis("Price outlook", PER_MWH),
-    "cash": Axis("Cash flow before the fund", MILLIONS),
+    "cash": Axis("Cash flow", MILLIONS),
 }
 _BOOKS = {
     "revenue": "Net revenue",

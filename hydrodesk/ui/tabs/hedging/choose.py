@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
 from hydrodesk.core.charts import Axis, Chart, Layer
@@ -67,6 +67,7 @@ class ChoosePage(AmendingPage):
     def _limit_box(self, key: str) -> QLineEdit:
         words = "at least" if key == "cash" else "at most"
         box = QLineEdit(placeholderText=words)
+        box.setAlignment(Qt.AlignmentFlag.AlignCenter)
         box.setAccessibleName(f"{OBJECTIVES[key].label}: {words}")
         box.setToolTip(tooltip(box.accessibleName()))
         box.editingFinished.connect(partial(self._typed, key))
@@ -93,7 +94,7 @@ class ChoosePage(AmendingPage):
         )
         left.setStretch(0, 1)
         left.setSpacing(3)
-        plots = row(panel(left, "card"), self.scatter)
+        plots = row(panel(left), self.scatter)
         plots.setStretch(0, 6)
         plots.setStretch(1, 5)
         clear = button("Clear", self._clear, "Remove every limit.")
