@@ -98,7 +98,7 @@ def _wet_and_dry(saved: Saved, futures: Trace, number: int) -> Result:
 def _fans(futures: Trace, number: int) -> Result:
     columns, charts = [Column("year", "Year", np.arange(len(futures.fund)))], []
     for key, colour in ("fund", 0), ("debt", 3):
-        levels, axis = (1, 5, 25, 50, 75, 95, 99), STATES[key]
+        levels, axis = (5, 25, 50, 75, 95, 99), STATES[key]
         for level, values in zip(levels, np.percentile(getattr(futures, key), levels, axis=1), strict=True):
             columns.append(Column(f"{key}_p{level}", f"{axis.label}, {level} %", values.round(9) + 0.0, axis.unit))
         layers = (
@@ -109,7 +109,8 @@ def _fans(futures: Trace, number: int) -> Result:
         )
         title = f"{axis.label} under policy {number}, over all futures"
         charts.append(Chart(f"{key}_fan", title, Axis("Year"), axis, layers, OUTCOMES))
-    return Result("", (), (Table("fans", "Percentiles of fund and debt", tuple(columns), OUTCOMES),), tuple(charts))
+    table = Table("fans", "Percentiles of fund and debt", tuple(columns), OUTCOMES, chart_only=True)
+    return Result("", (), (table,), tuple(charts))
 
 
 def _replay(saved: Saved, past: Record, policy: np.ndarray, number: int) -> Result:
