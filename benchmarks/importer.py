@@ -75,6 +75,8 @@ def peak_mb(work: Callable[[], object]) -> float:
 def longest_pause_ms(path: Path) -> float:
     """The longest time for which the dialog handles no events, from opening to the end of the import."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    from PySide6.QtCore import QEvent
+
     from hydrodesk.ui.app import application
     from hydrodesk.ui.importing.dialog import ImportDialog
 
@@ -92,6 +94,8 @@ def longest_pause_ms(path: Path) -> float:
                 break
             time.sleep(0.002)
     assert dialog.result() == dialog.DialogCode.Accepted
+    dialog.deleteLater()
+    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return 1000 * longest
 
 
@@ -120,7 +124,7 @@ def main() -> None:
     rows = 400_000 if parser.parse_args().long else 40_000
     with tempfile.TemporaryDirectory() as folder:
         for path in report_growth(Path(folder)), report_workbook(Path(folder), rows):
-            print(f"Longest pause of the window, {path.name}: {longest_pause_ms(path):.0f} ms (target: about 100)")
+            print(f"Longest pause of the window, {path.name}: {longest_pause_ms(path):.0f} ms (target: under 100)")
 
 
 if __name__ == "__main__":

@@ -73,8 +73,6 @@ def decimal_mark(
     mark, example = doubtful[0][0], cells.quoted(doubtful[0][1][0])
     name, other = ("point", "comma") if mark == "." else ("comma", "point")
     if not votes:
-        if mark == "." and cells.sheet.separator == "," and in_english:
-            return "."
         # A writer that gives three decimals to every large number would give them to 987 as well.
         whole = [
             indices for shape, indices in shapes if not any(shape.decimals.values()) and shape is not NATIVE_NUMBER

@@ -89,7 +89,7 @@ def _check_span(slot: np.ndarray, step: Step, quote: Quote, place: str, remarks:
 
 def _spacing(minutes: np.ndarray) -> int:
     """The commonest interval between times."""
-    intervals, counts = np.unique(np.diff(np.unique(minutes)), return_counts=True)
+    intervals, counts = np.unique(np.diff(distinct(minutes)), return_counts=True)
     return int(intervals[np.argmax(counts)]) if len(intervals) else DAY_MINUTES
 
 

@@ -36,6 +36,12 @@ def test_a_mark_that_could_be_either_is_asked_about():
     assert only(text, decimal="comma").values.tolist() == [1.234, 2.345]
 
 
+def test_a_likely_decimal_point_is_noted():
+    reading = read(column("1.234", "2.345", separator=","))
+    assert reading.found[0].values.tolist() == [1.234, 2.345]
+    assert any("--decimal" in warning for warning in reading.warnings)
+
+
 def test_real_values_that_look_like_codes_are_kept():
     assert only(column(-99, -5, 40, heading="Price")).valid == 3
     assert only(column(950, 999, 998, heading="Flow")).valid == 3
