@@ -36,7 +36,7 @@ from hydrodesk.examples import EXAMPLES
 for name in "icon.svg", "docs/index.md":
     assert resource_path(name).is_file() and resource_path(name).is_relative_to(sys.argv[1]), resource_path(name)
 assert all(hydrodesk.example(name).studies for name in EXAMPLES)
-print(hydrodesk.run(hydrodesk.example("quebec")).result("hydro-wind").answer)
+assert hydrodesk.run(hydrodesk.example("quebec")).result("hydro-wind").answer
 """
 
 

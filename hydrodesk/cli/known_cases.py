@@ -99,8 +99,8 @@ def _steady_reservoir(project: Project) -> Project:
         .with_series(river)
         .with_inputs(
             "eflow", inflow=river.name, reservoir=reservoir.name, inflow_sampling="record", price_deviations=(0,),
-            alteration_limit=2, use_none=False, use_pulses=False, search_samples=1, fresh_samples=2,
-            frontier_evaluations=256, population=32, generations=5,
+            alteration_limit=0, use_minimum=False, use_pulses=False, search_samples=1, fresh_samples=2,
+            frontier_evaluations=256, generations=3,
         )
     )  # fmt: skip
 
@@ -129,5 +129,5 @@ KNOWN_CASES = (
         "cascade", "net present value", _steady_plant,
         _summary("npv"), 8.829 * ((8760 * 70e-6 - 0.02) * (1 - 1.07**-30) / 0.07 - 2), 1e-6,
     ),
-    KnownCase("eflow", "yearly revenue", _steady_reservoir, _summary("revenue"), 4.4145 * 8766 * 50e-6, 2e-3),
+    KnownCase("eflow", "yearly revenue", _steady_reservoir, _summary("revenue"), 4.4145 * 8766 * 50e-6, 1e-4),
 )  # fmt: skip
