@@ -26,7 +26,7 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#f3f5f7", "#ffffff", "#f6f8fa", "#1c2530", "#586574", "#cfd6de",
+    "#f3f5f7", "#ffffff", "#f6f8fa", "#1c2530", "#586574", "#c3cbd4",
     "#0b66a3", "#ffffff", "#b3261e", "#fce9e7", "#fff3d4", "#e3f0fa",
 )  # fmt: skip
 DARK = Colours(
@@ -85,7 +85,10 @@ def _style_sheet(c: Colours) -> str:
         QFrame[role="info"] {{ background: {c.info_fill}; border-radius: 5px; }}
         QLabel[role="read-out"] {{ background: {c.window}; border: 1px solid {c.line}; padding: 3px; }}
         QTextEdit[role="bare"] {{ background: transparent; border: none; }}
-        QLineEdit[role="bad"] {{ background: {c.error_fill}; border: 1px solid {c.error}; padding: 2px; }}
+        QLineEdit {{ background: {c.base}; border: 1px solid {c.line}; border-radius: 2px; padding: 2px; }}
+        QLineEdit:focus {{ border-color: {c.accent}; }}
+        QAbstractItemView QLineEdit {{ padding: 0; }}
+        QLineEdit[role="bad"] {{ background: {c.error_fill}; border-color: {c.error}; }}
         QPushButton[role="primary"] {{
             background: {c.accent}; color: {c.on_accent}; font-weight: 600;
             border: 2px solid {c.accent}; border-radius: 4px; padding: 4px 22px;

@@ -114,7 +114,7 @@ def test_a_chart_saves_as_picture_drawing_and_data(show, tmp_path):
 
 
 def test_a_chart_follows_the_theme(show):
-    plot = show(Layer("line", "t", "day", "flow")).plot
+    plot = show(Layer("heatmap", "t", "day", "high", "flow")).plot
     apply_theme("dark")
     pause(0.02)
     background = plot.backgroundBrush().color().name()

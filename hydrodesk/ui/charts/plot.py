@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPaintDevice, QPainter, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -190,8 +190,12 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        themed = event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
-        if themed and self.showing and self.backgroundBrush().color() != QColor((self._scheme or colours()).base):
+        if self.showing and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            # Not at once: Qt is walking its list of widgets, and crashes if a redraw deletes one of them.
+            QTimer.singleShot(0, self, self._follow_theme)
+
+    def _follow_theme(self) -> None:
+        if self.showing and self.backgroundBrush().color() != QColor((self._scheme or colours()).base):
             self.show_chart(*self.showing)
 
     def _pens(self) -> list[tuple[Any, Any]]:
