@@ -32,7 +32,12 @@ class Figure:
     def text(self) -> str:
         if self.value is None:
             return "none"
-        return f"{number_text(self.value) if isinstance(self.value, float) else self.value} {self.unit}".strip()
+        if not isinstance(self.value, float):
+            return f"{self.value} {self.unit}".strip()
+        for size, word in (1e9, "billion"), (1e6, "million"):
+            if abs(self.value) >= 10 * size:
+                return f"{number_text(self.value / size)} {word} {self.unit}".strip()
+        return f"{number_text(self.value)} {self.unit}".strip()
 
 
 @dataclass(frozen=True, eq=False)

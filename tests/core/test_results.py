@@ -78,6 +78,11 @@ def test_a_column_shares_its_decimals_unless_that_hides_a_value(values, texts):
     assert [Column("c", "C", values).text(row) for row in range(2)] == texts
 
 
+def test_a_large_figure_is_given_in_words():
+    texts = [Figure("k", "K", value, "EUR").text for value in (782_309.06, -9.44e7, 1.4027e10)]
+    assert texts == ["782,309 EUR", "-94.4 million EUR", "14.03 billion EUR"]
+
+
 def test_parts_of_a_progress_fill_their_share_and_share_its_cancel():
     seen = []
     whole = Progress(lambda fraction, _: seen.append(fraction))

@@ -89,6 +89,7 @@ def with_today(result: Result, today: Today) -> Result:
     table = Table.from_rows(
         "decision", f"This year's decision under policy {number}", headings, cells, section=THIS_YEAR
     )
+    table = replace(table, columns=tuple(replace(column, decimals=3) for column in table.columns))
     return replace(
         _amended(result, Result(result.answer, tables=(table,))),
         sheets=(policy_sheet(number, policy, terms, slope_unit, fund, debt, price, income),),

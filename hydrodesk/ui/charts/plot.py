@@ -97,18 +97,23 @@ class Plot(pg.GraphicsLayoutWidget):
 
     def fitting_height(self, usual_px: int) -> int:
         """`usual_px`, or more for a diagram or a long list of names."""
-        diagram = bool(self.showing and self.showing[1].diagram)
-        return min(max(usual_px + 130 * diagram, 150 + 17 * len(self.axes["left"].shown.categories)), 900)
+        rows = len(self.axes["left"].shown.categories)
+        if self.showing and self.showing[1].diagram:
+            gaps = np.diff(np.unique([y for each in self.drawn if each.trace.mark == "labels" for y in each.y]))
+            rows = int(1.3 * gaps.sum() / gaps.min()) if len(gaps) else 0
+        return min(max(usual_px, 150 + 17 * rows), 1000)
 
     def reset_view(self) -> None:
         self._zoomed = False
-        roomy = any(each.trace.mark == "labels" for each in self.drawn)  # Text reaches past the point that it names.
-        diagram = bool(self.showing and self.showing[1].diagram)
-        edge_to_edge = self._colour_bar is not None
-        self.box.setRange(
-            xRange=self._span(0), padding=0.25 if diagram else 0.1 if roomy else 0 if edge_to_edge else 0.025
-        )
-        self.box.setRange(yRange=self._span(1), padding=0.14 if roomy else 0 if edge_to_edge else 0.06)
+        (left, right), paddings = self._span(0), (0.025, 0.06)
+        if self.showing and self.showing[1].diagram:  # Its labels reach to the right of their points.
+            right, paddings = right + 0.3 * (right - left), (0.08, 0.05)
+        elif any(each.trace.mark == "labels" for each in self.drawn):
+            paddings = (0.1, 0.14)
+        elif self._colour_bar is not None:
+            paddings = (0, 0)
+        self.box.setRange(xRange=(left, right), padding=paddings[0])
+        self.box.setRange(yRange=self._span(1), padding=paddings[1])
         self._follow_range()
 
     def nearest(self, scene_point: QPointF) -> tuple[Drawn, int] | None:
