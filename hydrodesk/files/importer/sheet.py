@@ -114,7 +114,8 @@ class Cells:
         return self.sheet.address(int(self.rows[index]), int(self.columns[index]))
 
     def quoted(self, index: int | np.integer) -> str:
-        return f'"{self.text(index)[:40]}" in {self.address(index)}'
+        text = self.text(index)[:40]
+        return f'"{text}" in {self.address(index)}' if text else self.address(index)
 
     def by_shape(self, *kinds: CellKind) -> Iterator[tuple[Shape, np.ndarray]]:
         """Each shape of the given kinds, with the indices of its cells."""

@@ -125,7 +125,7 @@ class TableReader:
         if column > table.anchor or len(values) < 2:
             return False
         return not (np.diff(values) != 1).any() or (
-            last > table.anchor and np.count_nonzero(np.diff(values)) < 0.05 * len(values)
+            last > table.anchor and int(np.count_nonzero(np.diff(values))) < 0.05 * len(values)
         )
 
     def _check_split_numbers(self, columns: list[int]) -> None:

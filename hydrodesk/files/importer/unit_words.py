@@ -155,7 +155,8 @@ def without_unit(heading: str) -> str:
     heading = re.sub(r"\s*[(\[][^)\]]*[)\]]", lambda part: "" if units_in(part[0]) else part[0], heading)
     words = heading.replace("_", " ").split()
     for count in (3, 2, 1):
-        if len(words) > count and _UNIT.fullmatch(_plain(" ".join(words[-count:]))):
+        is_unit = len(words) > count and _UNIT.fullmatch(_plain(" ".join(words[-count:])))
+        if is_unit and (words[-1].casefold() not in _EVERYDAY_LENGTHS or units_in(heading, heading=True)):
             return re.sub(r"(,| in| en)$", "", " ".join(words[:-count]))
     return " ".join(words)
 

@@ -146,7 +146,7 @@ class SheetPreview(QWidget):
         for column_index in range(min(sheet.width, 60)):
             texts = [sheet.text(sheet.height * part // 4, column_index)[:40] for part in (1, 2, 3)]
             texts += [sheet.text(header, column_index)[:20] for header in header_rows]
-            self.table.setColumnWidth(column_index, max(least, *(advance(text) + 14 for text in texts)))
+            self.table.setColumnWidth(column_index, max(least, *(advance(text) + 24 for text in texts)))
 
 
 def _swatch(meaning: str) -> QWidget:
