@@ -43,7 +43,11 @@ def executable(name, console):
 found = Analysis(
     [str(HERE / "launch.py")],
     hiddenimports=[*own_modules(), "_cffi_backend", "PySide6.QtOpenGL", "tzdata"],
-    datas=[*collect_data_files("hydrodesk"), *copy_metadata("moocore")],
+    datas=[
+        *collect_data_files("hydrodesk"),
+        *collect_data_files("scipy.stats", includes=["*.npz"]),  # Without it, Sobol points come out wrong.
+        *copy_metadata("moocore"),
+    ],
     excludes=EXCLUDED_MODULES,
     module_collection_mode={"hydrodesk": "pyz+py"},  # The kernel cache is keyed by the source.
 )
