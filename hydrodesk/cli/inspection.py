@@ -12,12 +12,13 @@ import numpy as np
 from hydrodesk.cli.data_flags import read_options
 from hydrodesk.core.numbers import number_text
 from hydrodesk.files.importer import Reading, read_data
-from hydrodesk.files.importer.found import Found, time_text
+from hydrodesk.files.importer.found import Found
 
 
 def inspect_file(args: argparse.Namespace) -> None:
-    report = describe(read_data(Path(args.file), read_options(args)))
-    print(json.dumps(report, indent=1) if args.json else _as_text(report))
+    reading = read_data(Path(args.file), read_options(args))
+    report = describe(reading)
+    print(json.dumps(report, indent=1) if args.json else _as_text(report, [found.name for found in reading.found]))
 
 
 def describe(reading: Reading) -> dict[str, Any]:
@@ -32,32 +33,27 @@ def describe(reading: Reading) -> dict[str, Any]:
 
 
 def _describe_series(reading: Reading, found: Found) -> dict[str, Any]:
-    unit, valid = reading.unit_of(found), np.isfinite(found.values)
-    values, times = reading.values(found)[valid], found.edges[:-1][valid]
+    unit = reading.unit_of(found)
     first, last = found.span
     return {
         "name": found.name,
-        "number": reading.found.index(found) + 1,
-        "label": found.label,
         "unit": unit.text if unit else None,
         "step": found.step.value,
         "first": first,
         "last": last,
-        "first_valid": time_text(times[0], found.step, found.utc),
-        "last_valid": time_text(times[-1], found.step, found.utc),
         "valid": found.valid,
         "missing": found.missing,
-        "mean": float(values.mean()),
-        "min": float(values.min()),
-        "max": float(values.max()),
+        "mean": float(np.nanmean(reading.values(found))),
     }
 
 
-def _as_text(report: dict[str, Any]) -> str:
+def _as_text(report: dict[str, Any], names: list[str]) -> str:
+    """Series are numbered as `--series` counts them: by their place in `names`."""
     keys = ("number", "name", "unit", "step", "first", "last", "valid", "missing", "mean")
     rows = [["", "Series", *(key.capitalize() for key in keys[2:])]]
     for series in report["series"]:
         shown = {**series, "unit": series["unit"] or "not given", "mean": number_text(series["mean"], 6)}
+        shown["number"] = names.index(series["name"]) + 1
         rows.append([f"{shown[key]:,}" if isinstance(shown[key], int) else shown[key] for key in keys])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligns = ">" + "<" * 5 + ">" * 3

@@ -20,6 +20,14 @@ def test_open_questions_are_warnings(file, capsys):
     assert all(flag in " ".join(report["warnings"]) for flag in ("--series", "--date-order", "--unit"))
 
 
+def test_json_has_the_published_keys_and_no_others(file, capsys):
+    main(["inspect", file, "--json"])
+    report = json.loads(capsys.readouterr().out)
+    assert list(report) == ["series", "warnings"]
+    keys = ["name", "unit", "step", "first", "last", "valid", "missing", "mean"]
+    assert [list(series) for series in report["series"]] == [keys, keys]
+
+
 def test_flags_answer_them(file, capsys):
     main(["inspect", file, "--series", "1", "--unit", "Upper=cfs", "--date-order", "dmy", "--gaps=-1"])
     assert capsys.readouterr().out.splitlines()[1].split() == [

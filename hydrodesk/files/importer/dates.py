@@ -68,6 +68,8 @@ def read_written(cells: Cells, options: ReadOptions, remarks: Remarks) -> TimePa
         if len(shape.fields.get("year", ())) == 2 or "third" in shape.fields:
             raw["short"][indices] = 1
         marks |= shape.marks
+    if "day" in raw and raw["day"].max() == 0:  # 1990-01-00 is a month.
+        del raw["day"]
     _settle_clock(raw, marks)
     _settle_pairs(raw, marks)
     if "first" in raw:
@@ -77,10 +79,12 @@ def read_written(cells: Cells, options: ReadOptions, remarks: Remarks) -> TimePa
         raw["year"][short] = full_years(raw["year"][short], options, remarks)
     if "week" in raw:
         marks.add("iso-week")
-    # A part that few cells give, such as the day in a stray date among months, is not part of the axis.
+    # A part that few cells give, such as a zone named only where the clock changes, is not part of the axis.
     dated = max(int((raw[name] >= 0).sum()) for name in ("year", "month", "minute"))
-    parts = {name: raw[name] for name in ("year", "month", "day", "week") if (raw[name] >= 0).sum() > dated / 2}
-    parts |= {name: raw[name] for name in ("minute", "offset") if (raw[name] >= 0).any()}
+    names = ("year", "month", "day", "week", "offset")
+    parts = {name: raw[name] for name in names if (raw[name] >= 0).sum() > dated / 2}
+    if (raw["minute"] >= 0).any():
+        parts["minute"] = raw["minute"]
     if "minute" in parts and "day" in parts:
         parts["minute"] = np.maximum(parts["minute"], 0)
     return TimeParts(parts, marks & {"range", "iso-week", "span"})
@@ -254,7 +258,8 @@ def packed_dates(values: np.ndarray) -> Fields | None:
             & (hour <= 24)
             & (minute < 60)
         )
-        if exists[known].mean() > 0.95:
+        is_annual = (digits == 6) & (month == 13) & np.roll(exists, 1)  # A thirteenth month holds the year's total.
+        if (exists | is_annual)[known].mean() > 0.95:
             parts = {"year": year, "month": month, "day": day, "minute": 60 * hour + minute}
             return dict(list(parts.items())[: min(digits // 2 - 1, 4)])
     if digits == 7 and np.all(
@@ -302,7 +307,7 @@ def read_numeric(cells: Cells, options: ReadOptions, remarks: Remarks) -> TimePa
         epoch = 1904 if known.sum() > 3 and np.all(readings[1904]["day"][known] == 1) else 1900
         first = np.argmax(known)
         day = np.datetime64(int(values[first]) + _EPOCH_DAYS[epoch], "D")
-        remarks.note(
+        remarks.doubt(
             f"The dates were read as Excel serial numbers from {epoch}, so {cells.quoted(first)} is {day}; "
             "--epoch chooses 1900 or 1904."
         )

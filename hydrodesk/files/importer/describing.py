@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -81,10 +82,16 @@ class Describer:
         if is_time[after : after + 2 * _MOST_FOOTER_ROWS].any():
             under = []  # That text is the title of the next table.
         over = table.lines(0, first if first < 60 else top)
-        tiers = [table.lines(table.floor, first, table.columns), over, under]
+        tiers = [table.lines(table.floor, first, table.columns) + self._beyond_headings(), over, under]
         if table.sheet.separator == " ":
             tiers = [[[" ".join(line)] for line in lines] for lines in tiers]
         return [[[cell[:_LONGEST_NOTE] for cell in line[:12]] for line in lines] for lines in tiers]
+
+    def _beyond_headings(self) -> list[Line]:
+        """Notes such as "River: Panke" that go on along the heading row, over no values."""
+        table = self.table
+        cells = [table.heading(column) for column in takewhile(lambda c: not table.filled(c), reversed(table.columns))]
+        return [[cell] for cell in cells] if any(": " in cell for cell in cells) else []
 
     @cached_property
     def lines(self) -> list[str]:
@@ -111,7 +118,7 @@ class Describer:
         quantity = next(filter(None, said), self._quantity_of_notes if plain else None)
         unit = self._unit(clues, quantity, remarks)
         subject = self._subject(unit.kind if unit else quantity, beside) if plain and not labels else ""
-        is_minor = (bool(heading) and column not in self.varied) or says(MINOR_WORDS, " ".join(clues.own))
+        is_minor = column not in self.varied or says(MINOR_WORDS, " ".join(clues.own))
         return Description(*_names(clues, subject), unit, quantity, is_minor)
 
     def _unit(self, clues: _Clues, quantity: Kind | None, remarks: Remarks) -> FileUnit | None:
@@ -135,16 +142,16 @@ class Describer:
     def _legend(self, heading: str) -> str:
         """The explanation of a short or coded heading, from a line of the notes that begins with it."""
         key = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", heading.strip())))
-        pattern = re.compile(
-            rf"(?i)[#\s]*(?:\d+-\d+ )?{key}(?:\s*[:=]\s*-?\s*|\s+-\s+|\s+(?={'' if '_' in heading else '$'}))(\S.*)"
-        )
+        # After a code, such as 123_00060 or T2M, a space is enough to set the explanation off.
+        coded = key if "_" in heading else f"(?-i:{key})" if heading.isupper() and len(heading) > 1 else "$"
+        pattern = re.compile(rf"(?i)[#\s]*(?:\d+-\d+ )?(?:{key}(?:\s*[:=]\s*-?\s*|\s+-\s+)|{coded}\s+)(\S.*)")
         matches = (pattern.fullmatch(line) for line in self.lines if heading and len(line) > len(heading))
         return next((match[1] for match in matches if match and tokens(match[1])), "")
 
     def _meaning_of_label(self, label: str) -> str:
-        """The words before "(PARAM = 1)" in a title."""
+        """The words before "(PARAM = 1)" in a title, or the legend of a code."""
         if " = " not in label:
-            return ""
+            return self._legend(label) if label.isupper() else ""
         heading, code = map(re.escape, label.split(" = ", 1))
         pattern = re.compile(rf"(?:^|\d\),? (?:and )?)([^=]+?)\s*\({heading} ?= ?{code}\)")
         return next((match[1] for line in self.lines if (match := pattern.search(line))), "")

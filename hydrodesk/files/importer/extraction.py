@@ -13,6 +13,7 @@ import numpy as np
 from hydrodesk.core.calendar import slots
 from hydrodesk.core.problems import HydroDeskError, Problem, refusal
 from hydrodesk.core.progress import Progress
+from hydrodesk.files.importer.day_labels import with_day_labels
 from hydrodesk.files.importer.found import Found, Remarks, listed
 from hydrodesk.files.importer.limits import MOST_COLUMNS, MOST_SERIES, MOST_VALUES
 from hydrodesk.files.importer.options import NO_COLUMN, ReadOptions
@@ -35,7 +36,7 @@ def find_series(source: Source, options: ReadOptions, progress: Progress) -> tup
     for done, index in enumerate(chosen):
         part = progress.part(done / len(chosen), (done + 1) / len(chosen))
         part.update(0, "Finding the tables")
-        sheet = _within_range(source.sheets[index], options, source.title)
+        sheet = with_day_labels(_within_range(source.sheets[index], options, source.title))
         if not search.read(sheet, index, part) and _has_times_across(sheet):
             search.read(sheet.turned(), index, part)
     for option in sorted(search.unknown_columns):
@@ -64,6 +65,8 @@ class _Search:
         place = self.source.title if len(self.source.sheets) == 1 else f"{self.source.title}, sheet '{sheet.name}'"
         finder, before = TableFinder(sheet, self.options, progress), len(self.found)
         for table in finder.tables():
+            if sheet.transposed and len(table.rows) == 1:
+                continue  # The date in a title.
             self.unknown_columns -= {
                 option for option in self.unknown_columns
                 if any(table.is_called(column, getattr(self.options, option)) for column in table.columns)

@@ -11,6 +11,8 @@ from hydrodesk.core.calendar import Step, grid
 from hydrodesk.core.problems import Problem
 from hydrodesk.core.units import UNITS, Kind, Unit
 
+DOUBT = "Check this. "
+
 
 @dataclass(frozen=True)
 class Question:
@@ -42,6 +44,10 @@ class Remarks:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        """A likely reading that would change every value or date if it were wrong. Such notes are listed first."""
+        self.note(DOUBT + text)
 
     def ask(self, option: str, text: str, *answers: str) -> None:
         if all(question.option != option for question in self.questions):

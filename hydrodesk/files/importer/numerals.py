@@ -16,7 +16,7 @@ from hydrodesk.files.importer.sheet import Cells
 
 _MARKS = {"point": ".", "comma": ","}
 _MOST_DIGITS = 18
-_GAP_CODE = re.compile(r"-?(9{2,}(\.9+)?|8{4,}|7{4,}|3276[78])|-(9\.9+|888|777|9998|10{4,})")
+_GAP_CODE = re.compile(r"-?(9{2,}(\.9+)?|8{4,}|7{4,}|3276[78]|998877)|-(9\.9+|888|777|9998|10{4,})")
 
 
 def numbers(cells: Cells, decimal: str = "") -> np.ndarray:
@@ -65,6 +65,9 @@ def decimal_mark(
         return _MARKS[options.decimal]
     shapes = list(cells.by_shape(CellKind.NUMBER))
     doubtful = [(mark, indices) for shape, indices in shapes if (mark := _lone_mark(shape))]
+    if cells.sheet.separator == "," and table_votes["."] and set(decimal_votes(cells)) == {","}:
+        text = "Some columns have decimal points and others commas, which may part a value from its flag."
+        remarks.ask("decimal", f"{text} Which is the decimal mark?", "point", "comma")
     if not doubtful:
         return ""
     votes = decimal_votes(cells) or table_votes
@@ -80,12 +83,14 @@ def decimal_mark(
         plain = numbers(cells)[np.concatenate(whole)] if whole else np.array([])
         has_hundreds = ((plain >= 100) & (plain < 999)).any()
         if has_hundreds and cells.sheet.separator + mark != ",." and sum(len(indices) for _, indices in doubtful) >= 30:
-            remarks.note(
+            remarks.doubt(
                 f"The {name} in numbers such as {example} was read as a thousands mark; --decimal changes that."
             )
             return _MARKS[other]
         if mark == "." and (cells.sheet.separator == "," or (in_english and not has_hundreds)):
-            remarks.note(f"The point in numbers such as {example} was read as a decimal point; --decimal changes that.")
+            remarks.doubt(
+                f"The point in numbers such as {example} was read as a decimal point; --decimal changes that."
+            )
             return "."
     answers = ("point", "comma") if cells.sheet.separator in (",", "") or mark == "." else ("comma", "point")
     remarks.ask(
@@ -137,7 +142,17 @@ def without_gap_codes(
         remarks.note(
             f"Below zero, and kept: {counted(negative, 'value')}, down to {rest.min():.6g}. --gaps makes a code a gap."
         )
+    _note_lone_peak(rest, remarks)
     return np.where(is_code, np.nan, values)
+
+
+def _note_lone_peak(values: np.ndarray, remarks: Remarks) -> None:
+    """An unknown gap code, or a lost decimal mark, stands far above any flood."""
+    peak = values.max(initial=0)
+    if peak >= 999 and (second := values.max(initial=0, where=values < peak)) > 0 and peak > 50 * second:
+        remarks.doubt(
+            f"The value {peak:.10g} is over 50 times any other, and was kept. --gaps={peak:.10g} makes it a gap."
+        )
 
 
 def _outlying_code(values: np.ndarray, sign: int, kind: Kind | None) -> float | None:

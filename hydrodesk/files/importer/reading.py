@@ -15,7 +15,7 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.series import Series
 from hydrodesk.core.units import Kind
 from hydrodesk.files.importer.extraction import find_series
-from hydrodesk.files.importer.found import FileUnit, Found, Question, listed
+from hydrodesk.files.importer.found import DOUBT, FileUnit, Found, Question, listed
 from hydrodesk.files.importer.options import ALL_SERIES, ReadOptions
 from hydrodesk.files.importer.sources import Source, open_source
 from hydrodesk.files.importer.unit_words import named_unit
@@ -106,7 +106,7 @@ class Reading:
         notes = [
             note if len(names) == len(series) else f"{listed(names, 3)}: {note}" for note, names in concerned.items()
         ]
-        return [*self.source.notes, *notes]
+        return sorted([*self.source.notes, *notes], key=lambda note: DOUBT not in note)
 
     @property
     def warnings(self) -> list[str]:
@@ -143,6 +143,8 @@ class Reading:
         for found in self.found:
             unit = named_unit(self.options.units[found.name]) if found.name in self.options.units else found.unit
             by_kind.setdefault(unit.kind if unit else found.quantity, []).append(found)
+        if len(by_kind) > 1 and all(found.minor for found in by_kind.get(None, [])) and not self.options.unit:
+            by_kind.pop(None, None)  # Columns of codes that never change.
         given = (named_unit(self.options.unit).kind, None) if self.options.unit else ()
         likely = next(by_kind[kind] for kind in (*given, *_INTEREST) if kind in by_kind)
         return tuple([found for found in likely if not found.minor] or likely)

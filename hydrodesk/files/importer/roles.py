@@ -7,7 +7,7 @@ import numpy as np
 from hydrodesk.files.importer.dates import packed_dates
 from hydrodesk.files.importer.numerals import numbers
 from hydrodesk.files.importer.shapes import CellKind
-from hydrodesk.files.importer.sheet import Sheet
+from hydrodesk.files.importer.sheet import Sheet, distinct
 from hydrodesk.files.importer.words import (
     IDENTIFIER_WORDS,
     NAMING_WORDS,
@@ -22,6 +22,7 @@ DATE_ROLES = ("date", "numeric date")
 _WRITTEN = {CellKind.DATE: "date", CellKind.CLOCK: "clock", CellKind.MONTH: "month"}
 _HIGHEST = {"month": 13, "week": 53, "day": 366, "hour": 25, "minute": 59}
 _SAMPLE_ROWS = 1500
+_FEW_NUMBERS = 20
 
 
 def sample_of(rows: np.ndarray) -> np.ndarray:
@@ -39,6 +40,15 @@ def main_kind(sheet: Sheet, rows: np.ndarray, column: int) -> CellKind:
     counts = np.bincount(sheet.kinds[rows, column], minlength=len(CellKind))
     counts[[CellKind.BLANK, CellKind.GAP]] = 0
     return CellKind(int(np.argmax(counts)))
+
+
+def has_numbers_among_words(sheet: Sheet, rows: np.ndarray, column: int) -> bool:
+    """Whether a column that is mostly one or two words, such as "closed", holds a record in its other rows."""
+    cells, kinds = sheet.cells(rows, column), sheet.kinds[rows, column]
+    if np.count_nonzero(kinds == CellKind.NUMBER) <= _FEW_NUMBERS:
+        return False
+    words = distinct(cells.ids[kinds == CellKind.TEXT])
+    return 0 < len(words) <= 3 and len(distinct(numbers(cells)[kinds == CellKind.NUMBER])) > _FEW_NUMBERS
 
 
 def sampled_numbers(sheet: Sheet, rows: np.ndarray, column: int) -> np.ndarray:
@@ -85,7 +95,7 @@ def _named_role(named: str, values: np.ndarray, heading: str) -> str:
         return "minute" if whole and highest < 60 else ""
     if named in ("time", "hour") and highest <= 2400:
         if not whole:
-            return "day fraction" if highest <= 1 else ""
+            return "day fraction" if highest <= 1 else "numeric date" if packed_dates(values) else ""
         in_hundreds = highest > 100 and np.all(values % 100 < 60)
         return "hour" if in_hundreds or highest <= 25 else "period" if highest <= 300 else ""
     if named == "date" and whole and highest <= 31 and not says(VALUE_WORDS, heading):

@@ -67,7 +67,7 @@ _DATES = (
     r"(?P<day>00?)[-/. ]*M[-/., ]*(?P<year>0000|00)\.?",
     r"M[-/. ]*(?P<day>00?)[-/., ]+(?P<year>0000|00)",
     r"(?P<year>0000)[-/. ]*M[-/. ]*(?P<day>00?)\.?",
-    r"(?P<year>0000)(?P<month>00)(?P<day>00)(?=[ t:_])",
+    r"(?P<year>0000)(?P<month>00)(?P<day>00)(?=[ t:_/])",
 )
 _CLOCK = (
     r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,]0+)?)?)?h? ?(?P<half>[ap]\.?m\.?)? ?"
@@ -86,11 +86,12 @@ _PARTIAL_DATES = (
     r"(?P<day_or_year>00?)[-/. ]*M\.?",
     r"(?P<first>00?)(?:/|\.(?=00?\.))(?P<second>00?)\.?",
 )
-_DATE_PATTERNS = [re.compile(rf"{date}(?:[ ,t_:-]+{_CLOCK}| ?Z)?{_RANGE}") for date in _DATES]
+_DATE_PATTERNS = [re.compile(rf"{date}(?:(?:[ ,t_:-]+|/(?=0000$)){_CLOCK}| ?Z)?{_RANGE}") for date in _DATES]
 _DATE_PATTERNS += [re.compile(rf"(?=00?:){_CLOCK}[ ,]+{date}") for date in _DATES[:4]]
 _DATE_PATTERNS += map(re.compile, _PARTIAL_DATES)
 _CLOCK_PATTERN = re.compile(rf"(?=00?(?:[:h]| ?[ap]\.?m| ?- ?0|\.00 ?- ?0)){_CLOCK}{_RANGE}")
 _EAST_ASIAN_MARKS = {"年": "-", "月": "-", "日": " "}
+_GAP_PHRASE = re.compile(r"not? (?:data|record(?:ed)?|value|available|measured)|(?:sin|sem|keine?|pas de) \w+")
 _NOT_DIGITS = {"half", "zone", "sign", "range"}
 
 
@@ -104,10 +105,12 @@ def shape_of(raw: bytes) -> Shape:
     if "0" not in text:
         if month := month_number(text):
             return Shape(CellKind.MONTH, month=month)
-        return GAP if text in GAP_WORDS or text == "no data" or not any(map(str.isalnum, text)) else TEXT
+        return GAP if text in GAP_WORDS or _GAP_PHRASE.fullmatch(text) or not any(map(str.isalnum, text)) else TEXT
     zeros = tuple(position for position, byte in enumerate(raw) if byte == ord("0"))
     if len(zeros) != text.count("0"):
         return TEXT
+    if text in ("0月", "00月"):
+        return Shape(CellKind.MONTH, {"month": zeros})
     return _as_time(text, zeros) or _as_number(text, zeros) or TEXT
 
 

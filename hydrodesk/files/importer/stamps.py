@@ -17,6 +17,7 @@ from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.tables import Table
 from hydrodesk.files.importer.words import END_WORDS, WATER_YEAR_WORDS, fold, says
 
+_MONTH_DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _USUAL_WATER_YEAR_START = 10
 
 
@@ -140,13 +141,12 @@ def _to_calendar_years(
         return
     named_water = says(WATER_YEAR_WORDS, headings.get("year", "")) or "water title" in marks
     start = _first_month(year[exists], month[exists])
-    if says(WATER_YEAR_WORDS, headings.get("month", "")) and start == 1:
-        start = options.year_start or _USUAL_WATER_YEAR_START
+    shown_start = _start_from_lengths(month[exists], parts["day"][exists]) if "day" in parts else 0
+    if (shown_start or says(WATER_YEAR_WORDS, headings.get("month", ""))) and start == 1:
+        start = options.year_start or shown_start or _USUAL_WATER_YEAR_START
         if not options.year_start:
-            text = (
-                f"'{headings['month']}' counts months from the start of a water year. In which month does that begin?"
-            )
-            remarks.ask("year_start", text, str(start), "9", "11", "4", "7", "1")
+            text = "The months are counted from the start of a water year. In which month does that begin?"
+            remarks.ask("year_start", text, *dict.fromkeys([str(start), "10", "9", "11", "4", "7", "1"]))
         month = parts["month"] = np.where((month >= 1) & (month <= 12), (month + start - 2) % 12 + 1, month)
     elif start == 1 and options.year_start:
         start = options.year_start
@@ -172,6 +172,14 @@ def _to_calendar_years(
             )
             remarks.ask("year_label", text, "end", "start", "calendar")
     parts["year"] = year + (month < start) - (label == "end")
+
+
+def _start_from_lengths(month: np.ndarray, day: np.ndarray) -> int:
+    """Where "month 2" has 31 days and "month 4" has 28, month 1 is November. Returns 0 if the months are as usual."""
+    longest = np.zeros(13, np.int64)
+    np.maximum.at(longest, np.where(month <= 12, month, 0), day)
+    fitting = [start for start in range(1, 13) if (longest[1:] <= np.roll(_MONTH_DAYS, 1 - start)).all()]
+    return fitting[0] if len(fitting) == 1 and fitting != [1] else 0
 
 
 def _first_month(year: np.ndarray, month: np.ndarray) -> int:

@@ -82,6 +82,7 @@ class TableReader:
     def _runs(self, axis: Axis) -> list[Run]:
         table, day = self.table, axis.parts.get("day")
         monthly_dates = day is not None and "month" in axis.parts and len(distinct(day[day > 0])) == 1 and len(day) > 1
+        self._drop_stand_in_year(axis)
         runs = [] if "minute" in axis.parts and not monthly_dates else find_runs(table, set(axis.parts), monthly_dates)
         if runs := [run for run in runs if not says(FLAG_WORDS, run.heading)]:
             if runs[0].part == "day":
@@ -101,6 +102,20 @@ class TableReader:
         self._check_split_numbers(columns)
         columns = [column for column in columns if not self._is_aside(column, columns[-1])]
         return [Run(table.heading(column), (column,)) for column in columns]
+
+    def _drop_stand_in_year(self, axis: Axis) -> None:
+        """Excel gives 01-Jan a year of its own choosing. Under a column for each year, that one means nothing."""
+        parts = axis.parts
+        if len(self.table.rows) > 366 or "minute" in parts or not {"year", "month"} <= parts.keys():
+            return
+        runs = find_runs(self.table, set(parts) - {"year"}, monthly_dates=False)
+        years = runs[0].numbers if runs and runs[0].part == "year" else ()
+        in_turn = len(years) > 2 and set(np.diff(years)) in ({1}, {-1})
+        if in_turn and np.ptp(12 * parts["year"] + parts["month"]) == 11:
+            del parts["year"], axis.source["year"]
+            if len(self.table.rows) == 12:
+                parts.pop("day", None)
+            self.remarks.doubt("The years were read from the headings, and those in the dates were passed over.")
 
     def _varies(self, column: int) -> bool:
         values = sampled_numbers(self.sheet, self.table.rows, column)
@@ -260,7 +275,7 @@ class TableReader:
                 title,
                 about.unit,
                 about.quantity,
-                about.minor,
+                about.minor or (bool(labels) and len(runs) > 1 and np.nanmin(values) == np.nanmax(values)),
                 line.step,
                 line.start,
                 grid,

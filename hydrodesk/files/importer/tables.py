@@ -17,6 +17,7 @@ from hydrodesk.files.importer.roles import (
     DATE_ROLES,
     are_serials,
     are_years,
+    has_numbers_among_words,
     main_kind,
     role_of,
     sample_of,
@@ -88,7 +89,8 @@ class Table:
 
     def holds_values(self, column: int) -> bool:
         """Whether a column's numbers are measurements, and not times, flags or the number and place of a station."""
-        if self.role(column) or main_kind(self.sheet, self.rows, column) is not CellKind.NUMBER:
+        cells = self.sheet, self.rows, column
+        if self.role(column) or not (main_kind(*cells) is CellKind.NUMBER or has_numbers_among_words(*cells)):
             return False
         heading = self.heading(column)
         words, previous = tokens(heading), self.heading_cells.get(column - 1, [])

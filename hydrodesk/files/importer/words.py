@@ -153,7 +153,7 @@ SUMMARY_WORDS = _stems(
 )
 FLAG_WORDS = _stems(
     "*flag* cd *code* *status* statut qual* *qualit* kvalit* qc qa qn sym symbol* grade approval ind indicator* "
-    "attributes korrigert kontrollert *consist* validit* remark* comment* estado calidad"
+    "attributes korrigert kontrollert *consist* validit* remark* comment* estado calidad method* continuit* interpolation"
 )
 NAMING_WORDS = _stems(
     "station* *station stn site* gauge gage location estac* stazione stasjon* messstelle* param* variable* element "
@@ -161,14 +161,14 @@ NAMING_WORDS = _stems(
 )
 IDENTIFIER_WORDS = _stems(
     "id ids no nr stn index record version unnamed lat lon lng latitude "
-    "longitude *nummer *codigo course stationid objectid"
+    "longitude *nummer *codigo course stationid objectid ptid"
 )
 PLACE_WORDS = _stems("lat lon lng latitude longitude")
 UNIT_WORDS = _stems("unit units uom *einheit unité unidad* unidade* unità enhet* eenheid yksikkö jednostka")
 VALUE_WORDS = _stems(
     "value values val *wert werte valeur valor valore verdi värde *waarde arvo resultat* result obs elab data mean va"
 )
-MINOR_WORDS = _stems("max* min minim* highest lowest high low peak gust* hq nq")
+MINOR_WORDS = _stems("max* min minim* highest lowest high low peak gust* gst rajada* racha* rafale* hq nq")
 STORAGE_WORDS = _stems("stor* stock content* capacity *inhalt magasin* fylling* armazen* embals* almacen* réserve")
 
 # The first that fits decides: "wind direction" is not wind, and "snow depth" is not a level.
@@ -176,13 +176,15 @@ QUANTITY_WORDS = (
     (
         Kind.OTHER,
         _stems(
-            "*temp temper* *temperatur* tmax tmin tavg dir direction wdir *richtung *riktning *retning chill "
-            "pressure press humid* epot pet evap* cpi conductance turbidity"
+            "*temp temper* *temperatur* tmax tmin tavg dir direc* direz* wdir *richtung *riktning *retning chill "
+            "press* presion humid* epot pet evap* cpi conductance turbidity"
         ),
     ),
     (
         Kind.PRICE,
-        _stems("price* *preis* *pris *priser prix precio* preço* prezz* prijs* hinta cena lmp rrp pld spot elspot"),
+        _stems(
+            "price* *preis* *pris *priser prix precio* preço* prezz* prijs* hinta cena lmp lbmp rrp pld spot elspot"
+        ),
     ),
     (
         Kind.FLOW,

@@ -6,6 +6,7 @@ import pytest
 from hydrodesk.cli.inspection import describe
 from hydrodesk.core.problems import HydroDeskError
 from hydrodesk.files.importer import read_data
+from hydrodesk.files.importer.found import time_text
 from tests.files.importer.helpers import only, read
 
 UNIT_NOT_IN_FILE = ("nve", "ana", "cantareira", "ons", "bagmati")
@@ -17,10 +18,15 @@ def test_every_sample_reads_as_expected(shared_data):
             with pytest.raises(HydroDeskError, match=r"save it as \.xlsx"):
                 read_data(shared_data / "formats" / name)
             continue
-        report = describe(read_data(shared_data / "formats" / name))
+        reading = read_data(shared_data / "formats" / name)
+        report = describe(reading)
         assert report["series"][0]["mean"] == pytest.approx(expected["series"][0]["mean"], abs=1e-6), name
         for wanted in expected["series"]:
             (series,) = (series for series in report["series"] if abs(series["mean"] - wanted["mean"]) < 1e-6)
+            (found,) = (found for found in reading.found if found.name == series["name"])
+            times = [time_text(time, found.step, found.utc) for time in found.edges[:-1][np.isfinite(found.values)]]
+            series |= {"first_valid": times[0], "last_valid": times[-1]}
+            series |= {"min": np.nanmin(found.values), "max": np.nanmax(found.values)}
             for key in "step", "first", "last", "first_valid", "last_valid", "min", "max", "n_valid", "n_missing":
                 assert series[key.removeprefix("n_")] == wanted[key], (name, key)
             assert series["unit"] == (None if name.startswith(UNIT_NOT_IN_FILE) else wanted["unit"]), name
