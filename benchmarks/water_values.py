@@ -99,11 +99,13 @@ def growth(both: bool) -> None:
 
 def grid() -> None:
     model = build_model(*lone(reservoir="Roomy", step="week", price_states=7, storage_levels=200))
-    started, policy = time.process_time(), GridPolicy(model)
-    policy.solve(Progress())
-    compiled = time.process_time() - started
-    plain = plain_sdp(model)
-    vectorised = time.process_time() - started - compiled
+    seconds = []
+    for _ in range(3):
+        started, policy = time.process_time(), GridPolicy(model)
+        policy.solve(Progress())
+        between, plain = time.process_time(), plain_sdp(model)
+        seconds.append((between - started, time.process_time() - between))
+    compiled, vectorised = np.median(seconds, axis=0)
     print(
         f"One reservoir, 52 weeks, 200 levels, 7 price states, 3 blocks, 40 inflows, steady in {policy.sweeps} sweeps: "
         f"{compiled:.2f} CPU s against {vectorised:.1f} for vectorised numpy, {vectorised / compiled:.1f} times as "

@@ -18,11 +18,14 @@ _SWEEPS, _CHEAP_SOLVES, _MOST_SWEEPS = 3, 100_000, 60
 _JITTER = 1e-3  # Of the storage range. On a kink, the slope could change from sweep to sweep for ever.
 
 
-def lift(policy: CutPolicy, shown: list[np.ndarray], iteration: int, rng: np.random.Generator) -> None:
+def lift(policy: CutPolicy, shown: list[np.ndarray], latest: int, scattered: int, rng: np.random.Generator) -> None:
+    """Sweep at the points of the `latest` cuts, at three of the table's, and at `scattered` random storages."""
     model, scheme, stages = policy.model, policy.model.scheme, len(shown)
     designs = []
     for cuts, table in zip(policy.cuts, shown, strict=True):
-        points = np.vstack((cuts.points[-min(_MOST_POINTS, 8 + 2 * iteration) :], table[[0, len(table) // 2, -1]]))
+        random = np.tile(table[0], (scattered, 1))
+        random[:, : policy.reservoirs] = rng.uniform(scheme.low, scheme.high, (scattered, policy.reservoirs))
+        points = np.vstack((cuts.points[-min(_MOST_POINTS, latest) :], table[[0, len(table) // 2, -1]], random))
         storages = points[:, : policy.reservoirs]
         storages[:] = model.nudged(storages, _JITTER * rng.random(storages.shape))
         designs.append(points[np.lexsort(points.T[::-1])])

@@ -20,6 +20,7 @@ MAIN_PATHS, EXPLORING_PATHS = 4, 2
 _EXPLORING_STAGES = 6
 _FIRST_CHECK, _CHECK_GROWTH = 4, 1.6
 _GAP_PATHS, _USUAL_ITERATIONS = 24, 50
+_TINY_CASES, _COVER_POINTS, _COVER_ROUNDS, _SCATTERED_POINTS = 30, 1000, 4, 100
 _SMALL_PROBLEM_SOLVES, _EXACT_PCT = 400_000, 1e-7
 
 
@@ -48,6 +49,7 @@ class Trainer:
         self.points, self.states = opening_paths(self.model, MAIN_PATHS + EXPLORING_PATHS, self.rng)
         self.shown = [self._shown_points(stage) for stage in self.stages]
         self.table: np.ndarray | None = None
+        self.tiny = sum(outcomes.chances.size for outcomes in self.model.inflows.stages) <= _TINY_CASES
 
     def _shown_points(self, stage: int) -> np.ndarray:
         storages = self.model.nudged(shown_storages(self.model, stage))
@@ -87,11 +89,33 @@ class Trainer:
             self.policy.learn(stage, np.array(sorted(set(map(tuple, points.tolist())))))
         self.iteration += 1
 
+    def _cover(self) -> None:
+        """Train wherever any run of outcomes leads from the table, until no cut improves. Then the table is exact."""
+        policy, model = self.policy, self.model
+        for _ in range(_COVER_ROUNDS):
+            reached, layers = np.append(model.scheme.opening, model.inflows.opening_lags)[None], []
+            for stage in [*self.stages] * (1 + model.timeline.repeating):
+                points = np.unique(np.vstack((self.shown[stage], reached)).round(10), axis=0)
+                points = points[np.sort(self.rng.permutation(len(points))[:_COVER_POINTS])]
+                layers.append((stage, points))
+                outcomes = model.inflows.stages[stage]
+                states, drawn, _ = model.cases(stage, outcomes)
+                case, point = np.divmod(np.arange(len(drawn) * len(points)), len(points))
+                situation = outcomes.situation(points[point], policy.reservoirs, states[case], drawn[case])
+                reached = np.hstack((policy.decide(stage, situation).x[:, : policy.reservoirs], situation.lags))
+            before = sum(cuts.count for cuts in policy.cuts)
+            for stage, points in reversed(layers):
+                policy.learn(stage, points)
+            if sum(cuts.count for cuts in policy.cuts) == before:
+                return
+
     def check(self) -> Check:
         """Train at every point of the table, drop idle cuts, and measure how far there is to go."""
         policy = self.policy
         if self.model.timeline.repeating and not policy.progress.stop_requested:
-            lift(policy, self.shown, self.iteration, self.rng)
+            lift(policy, self.shown, 8 + 2 * self.iteration, _SCATTERED_POINTS * self.tiny, self.rng)
+        if self.tiny:
+            self._cover()
         slopes = [policy.learn(stage, self.shown[stage])[1][:, :, : policy.reservoirs] for stage in self.stages[::-1]]
         for stage in self.stages:
             policy.progress.check()
@@ -125,13 +149,13 @@ class Trainer:
             total += weights[stage - 1] * np.maximum(below[np.arange(len(states)), states], 0).mean()
         return total / (1 - timeline.cycle_discount) if timeline.repeating else total
 
-    def converged(self, check: Check) -> bool:
-        """A small problem is carried on to its exact optimum, since that takes only a moment."""
+    def converged(self, check: Check, ending: bool) -> bool:
+        """A small problem is carried on to its exact optimum, unless it is `ending` anyway."""
         inputs, solves = self.model.inputs, sum(solver.solves for solver in self.policy.solvers)
         if check.gap_pct <= _EXACT_PCT and check.change_pct <= _EXACT_PCT:
             return True
         within = check.gap_pct <= inputs.gap_pct and check.change_pct <= inputs.table_change_pct
-        return within and solves >= _SMALL_PROBLEM_SOLVES
+        return within and (ending or solves >= _SMALL_PROBLEM_SOLVES)
 
 
 def _likely_iterations(checks: list[Check], inputs: WaterValueInputs) -> float:
@@ -165,7 +189,8 @@ def train(policy: CutPolicy, earlier: list[Check], progress: Progress, show: Cal
             trainer.iterate()
         checks.append(trainer.check())
         show(checks)
-        if trainer.converged(checks[-1]):
+        ending = progress.stop_requested or trainer.iteration == last
+        if trainer.converged(checks[-1], ending):
             return Training(checks, "converged")
-        if progress.stop_requested or trainer.iteration == last:
+        if ending:
             return Training(checks, "limit" if trainer.iteration == last else "stopped")

@@ -62,6 +62,17 @@ def test_case_2_from_other_starting_points():
         assert 1e6 * cells(table, "value_per_m3", point=point, state=state) == approx(values, rel=1e-4)
 
 
+def test_the_whole_table_of_a_small_problem_does_not_depend_on_the_seed():
+    for build in (
+        lambda seed: case_2(seed=seed, risk_weight_pct=50, risk_tail_pct=66),
+        lambda seed: case_3("b", seed=seed),
+    ):
+        first, *others = (solve(build(seed)).table("water_values") for seed in (1, 2, 3))
+        for other in others:
+            assert other["future_value"] == approx(first["future_value"], rel=1e-7)
+            assert 1e6 * other["value_per_m3"] == approx(1e6 * first["value_per_m3"], abs=1e-5)
+
+
 def test_case_2_started_in_its_last_stage_after_a_known_state():
     lakes = [
         {"name": "Upper", "storage_hm3": 200, "opening_hm3": 33},
@@ -107,6 +118,7 @@ def test_brazil_b1(shared_data):
     result = solve(*brazil(shared_data / "brazil"))
     assert result.summary["bound"] / HOURS == approx(782_309.058, rel=1e-6)
     assert result.table("today")["value_per_mwh"] == approx([0, 22.391, 0, 1.966], rel=1e-3, abs=1e-3)
+    assert not result.warnings
 
 
 def test_waitaki_stochastic_run_and_perfect_foresight(shared_data):
