@@ -15,7 +15,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
 from hydrodesk.core.folders import resource_path
-from hydrodesk.core.log import explained
+from hydrodesk.core.log import explained, log_path
 from hydrodesk.core.problems import refusal
 from hydrodesk.core.system import missing_libraries, say_failure
 from hydrodesk.ui.preferences import preferences
@@ -65,14 +65,16 @@ def application(*, unseen: bool = False) -> QApplication:
 
 
 def _start_qt(unseen: bool) -> QApplication:
-    """Qt aborts when it cannot reach the display. Its last words are caught, and replaced by plain ones."""
+    """Qt aborts when it cannot reach the display. Its last words go to the log, and the user gets plain ones."""
     said: list[str] = []
 
     def listen(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
         said.append(text)
         if kind == QtMsgType.QtFatalMsg:
+            explained(RuntimeError("\n".join(said)))
+            found = f"The window cannot be opened on this display; the reasons are in {log_path()}"
             remedy = "Start HydroDesk from a desktop, or use 'hydrodesk run FILE' to work without one"
-            say_failure(missing_libraries() or refusal("", f"The window cannot be opened ({said[0].strip()})", remedy))
+            say_failure(missing_libraries() or refusal("", found, remedy))
             os._exit(2)
 
     # Elsewhere Qt needs no display, and finds its fonts only through the native platform.
