@@ -170,6 +170,7 @@ def _read(table: Table, column: int, options: ReadOptions, remarks: Remarks) -> 
     elif role == "year":
         whole[(whole < FIRST_YEAR) | (whole > 9999) | (values != whole)] = ABSENT
     if role == "hour" and np.quantile(whole, 0.98) > 100:
+        whole //= 100 if np.quantile(whole, 0.98) > 2500 else 1  # 134500 has seconds too.
         return TimeParts({"minute": np.where(known, whole // 100 * 60 + whole % 100, ABSENT)})
     return TimeParts({_GIVES.get(role, role): whole})
 

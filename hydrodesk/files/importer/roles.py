@@ -98,11 +98,18 @@ def _named_role(named: str, values: np.ndarray, heading: str) -> str:
             return "day fraction" if highest <= 1 else "numeric date" if packed_dates(values) else ""
         in_hundreds = highest > 100 and np.all(values % 100 < 60)
         return "hour" if in_hundreds or highest <= 25 else "period" if highest <= 300 else ""
+    if named in ("time", "hour") and whole and values.min() < 10**5 and _are_clock_times(values):
+        return "hour"
     if named == "date" and whole and highest <= 31 and not says(VALUE_WORDS, heading):
         return "day"
     # "Data" is a date in Portuguese and a value in English, so there the numbers must also run as dates do.
     in_range = named == "date" and not says(VALUE_WORDS, heading) and values.min() > 10_000 and highest < 80_000
     return "numeric date" if in_range or packed_dates(values) or are_serials(values) else ""
+
+
+def _are_clock_times(values: np.ndarray) -> bool:
+    """Whether numbers are times such as 134500."""
+    return bool(10**5 <= values.max() <= 240_000 and np.all((values % 100 < 60) & (values // 100 % 100 < 60)))
 
 
 def are_serials(values: np.ndarray) -> bool:

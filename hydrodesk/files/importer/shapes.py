@@ -86,12 +86,13 @@ _PARTIAL_DATES = (
     r"(?P<day_or_year>00?)[-/. ]*M\.?",
     r"(?P<first>00?)(?:/|\.(?=00?\.))(?P<second>00?)\.?",
 )
-_DATE_PATTERNS = [re.compile(rf"{date}(?:(?:[ ,t_:-]+|/(?=0000$)){_CLOCK}| ?Z)?{_RANGE}") for date in _DATES]
+_DATE_PATTERNS = [re.compile(rf"{date}(?:(?:(?: \.)?[ ,t_:-]+|/(?=0000$)){_CLOCK}| ?Z)?{_RANGE}") for date in _DATES]
 _DATE_PATTERNS += [re.compile(rf"(?=00?:){_CLOCK}[ ,]+{date}") for date in _DATES[:4]]
+_DATE_PATTERNS += [re.compile(rf"M (?P<day>00?) (?=00?:){_CLOCK} (?P<year>0000)")]
 _DATE_PATTERNS += map(re.compile, _PARTIAL_DATES)
 _CLOCK_PATTERN = re.compile(rf"(?=00?(?:[:h]| ?[ap]\.?m| ?- ?0|\.00 ?- ?0)){_CLOCK}{_RANGE}")
 _EAST_ASIAN_MARKS = {"年": "-", "月": "-", "日": " "}
-_GAP_PHRASE = re.compile(r"not? (?:data|record(?:ed)?|value|available|measured)|(?:sin|sem|keine?|pas de) \w+")
+_GAP_PHRASE = re.compile(r"not? (?:data|record(?:ed)?|value|available|measured)|s(?:in|em) da[dt]os?|keine daten")
 _NOT_DIGITS = {"half", "zone", "sign", "range"}
 
 
@@ -138,6 +139,7 @@ def _as_number(text: str, zeros: tuple[int, ...]) -> Shape | None:
 
 
 def _as_time(text: str, zeros: tuple[int, ...]) -> Shape | None:
+    text = re.sub(r"(?<=[-+]00:00)\[[a-z_/]+\]$", "", text)  # The name of a zone after its offset.
     words = re.findall(r"[^\W\d_]+", text)
     month = next((MONTHS[word] for word in words if word in MONTHS), 0)
     zone_hours = next((ZONE_HOURS[word] for word in words if word in ZONE_HOURS), None)

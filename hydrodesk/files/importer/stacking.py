@@ -108,6 +108,7 @@ def _column_keys(table: Table, value_columns: list[int], repeated_share: float) 
             continue
         naming = column not in value_columns and (says(NAMING_WORDS, heading) or says(UNIT_WORDS, heading))
         flag = says(FLAG_WORDS, heading) and not naming
+        naming = naming or (not flag and column not in value_columns and _numbers_its_blocks(table, column))
         if not naming and repeated_share <= (0.1 if flag else 0.02):
             continue
         if column in value_columns and not _may_be_a_code(table, column, value_columns):
@@ -117,6 +118,16 @@ def _column_keys(table: Table, value_columns: list[int], repeated_share: float) 
         if key and 1 < len(key.names) <= len(table.rows) / 2:
             keys.append(key)
     return keys
+
+
+def _numbers_its_blocks(table: Table, column: int) -> bool:
+    """Whether a column before the times holds a long code for each stretch of rows: gauges that follow one another."""
+    code = table.sheet.text(table.rows[0], column)
+    names_a_year = re.fullmatch(r"\D*(19|20)\d\d(\D\w*)?", code)  # As 2019Q1 does.
+    if column > table.anchor or names_a_year or not re.fullmatch(r"\w*\d{3}\w*", code):
+        return False
+    labels = table.sheet.cells(table.rows, column).labels(min(MOST_SERIES, len(table.rows) // 12))
+    return labels is not None and np.count_nonzero(np.diff(labels[0])) == len(labels[1]) - 1
 
 
 def _may_be_a_code(table: Table, column: int, value_columns: list[int]) -> bool:

@@ -163,9 +163,10 @@ def without_unit(heading: str) -> str:
 
 
 def _plain(text: str) -> str:
-    # Mm³ is a million cubic metres, and would fold to a cubic millimetre.
+    text = re.sub(r"(?<=[a-z])Per(?=[A-Z])", " per ", text)
     text = re.sub(r"(?i)\b([kmgt])(?:ilo|ega|iga|era)watt[- ]?hours?\b", r"\1wh", text)
     text = re.sub(r"(?i)\b([kmgt]w)[-.·* ]?h(?:rs?|ours?)?\b", r"\1h", text)
+    # Mm³ is a million cubic metres, and would fold to a cubic millimetre.
     text = re.sub(r"(?<![A-Za-z])[Mm][Mm]\^?[3³]", "hm3", text)
     return fold(re.sub(r"(?<=[a-z]{3})(?=[A-Z]{2})", " ", text).replace("_", " "))
 

@@ -96,6 +96,8 @@ ZONE_HOURS = {
     "mesz": 2,
     "eet": 2,
     "eest": 3,
+    "ast": -4,
+    "adt": -3,
     "est": -5,
     "edt": -4,
     "cst": -6,
@@ -153,7 +155,8 @@ SUMMARY_WORDS = _stems(
 )
 FLAG_WORDS = _stems(
     "*flag* cd *code* *status* statut qual* *qualit* kvalit* qc qa qn sym symbol* grade approval ind indicator* "
-    "attributes korrigert kontrollert *consist* validit* remark* comment* estado calidad method* continuit* interpolation"
+    "attributes korrigert kontrollert *consist* validit* remark* comment* estado calidad "
+    "method* continuit* interpolation"
 )
 NAMING_WORDS = _stems(
     "station* *station stn site* gauge gage location estac* stazione stasjon* messstelle* param* variable* element "
@@ -176,8 +179,9 @@ QUANTITY_WORDS = (
     (
         Kind.OTHER,
         _stems(
-            "*temp temper* *temperatur* tmax tmin tavg dir direc* direz* wdir *richtung *riktning *retning chill "
-            "press* presion humid* epot pet evap* cpi conductance turbidity"
+            "*temp temper* *temperatur* tmax tmin tavg dir direction wdir *richtung *riktning *retning chill "
+            "direção dirección direzione pressure press pressão pression presión "
+            "humid* epot pet evap* cpi conductance turbidity"
         ),
     ),
     (
