@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrodesk.core.calendar import TIME, Step, grid, slots, step_start, water_years_of
+from hydrodesk.core.calendar import TIME, Step, grid, months_of, slots, step_start, water_years_of
 from hydrodesk.core.numbers import keep_all
 from hydrodesk.core.units import HELD_IN, Kind
 
@@ -100,6 +100,14 @@ class Series:
         enough = (covered > 0) & (covered >= min_cover * length - 1e-6)
         means = np.bincount(target, np.nan_to_num(rates) * hours, count) / np.where(enough, covered, np.nan)
         return replace(self, step=step, start=start, values=means * length if self.kind in _SUMMED else means)
+
+    def monthly_means(self) -> np.ndarray:
+        """The mean of each calendar month's days, from January; NaN for a month that never has a value."""
+        daily = self.resample(Step.DAY, min_cover=0.0)
+        known = ~np.isnan(daily.values)
+        months = months_of(daily.times[known]) - 1
+        counts = np.bincount(months, minlength=12)
+        return np.bincount(months, daily.values[known], 12) / np.where(counts > 0, counts, np.nan)
 
     def annual(self, year_start: int = 1, min_cover: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """Water years and their means (sums for energy), NaN where a year is incomplete.

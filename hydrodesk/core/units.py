@@ -9,6 +9,8 @@ import numpy as np
 
 FLOW = "m³/s"
 MONEY = "¤"  # Stands for the project's currency in any unit or sentence, until it is shown.
+MILLIONS, PER_MWH = f"M{MONEY}", f"{MONEY}/MWh"
+MW_PER_M3S_M = 9.81e-3  # ρg: the power of 1 m³/s of water that falls 1 m.
 HM3_PER_M3S_HOUR = 3600 / 1e6
 HM3_PER_M3S_DAY = 86_400 / 1e6
 
@@ -31,7 +33,7 @@ class Kind(StrEnum):
 HELD_IN = {
     Kind.FLOW: FLOW,
     Kind.WIND: "m/s",
-    Kind.PRICE: f"{MONEY}/MWh",
+    Kind.PRICE: PER_MWH,
     Kind.ENERGY: "GWh",  # In each step.
     Kind.POWER: "MW",
     Kind.DEPTH: "mm",

@@ -42,7 +42,9 @@ def disaggregate(
             progress.update(0.6 * season / SEASONS[first.step])
             steps = np.flatnonzero(seasons == season)
             days, donors = (part[season :: SEASONS[first.step]] for part in library)
-            patterns[np.ix_(steps, np.arange(patterns.shape[1]), fine)] = _borrow(around[steps], days, donors, rng)
+            patterns[np.ix_(steps, np.arange(patterns.shape[1]), np.array(fine))] = _borrow(
+                around[steps], days, donors, rng
+            )
     daily = []
     for site, series in enumerate(flows):
         progress.update(0.6 + 0.4 * site / len(flows))

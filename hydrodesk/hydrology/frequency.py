@@ -112,7 +112,7 @@ def _with_limits(
     The spread of those parameters' quantiles is the uncertainty. Percentiles of a plain bootstrap would not do: the
     true 100-year flood lies above their upper 95 % limit for about one record in nine.
     """
-    fitted, (shapes, table) = family.fit(sample), _standard_quantiles(family)
+    fitted, (shapes, table) = family.fit(sample), _standard_quantiles(family)  # type: ignore[arg-type]
     scores = np.sort(np.random.default_rng(seed).standard_normal((REPLICATES, len(sample))), axis=1)
     place = np.interp(scores, _SCORES, np.arange(len(_SCORES)) * (1 - 1e-12))
     column, share = place.astype(int), place % 1

@@ -165,8 +165,8 @@ def fit_flow_model(records: Sequence[Series], step: Step = Step.MONTH, order: in
     notes += [
         f"'{record.name}' has negative flows. Synthetic flows are never negative: they keep each season's mean "
         "(or zero, where that is negative) and vary less than the record."
-        for record, negative in zip(records, (history < 0).any(axis=(0, 1)), strict=True)
-        if negative
+        for record, negative in zip(records, history.T < 0, strict=True)
+        if negative.any()
     ]
     mean = np.maximum(np.nanmean(history, axis=0), 0)
     history = np.maximum(history, 0)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hydrodesk.core.inputs import Inputs, with_renamed
+from hydrodesk.core.inputs import Inputs, specs, with_renamed
 from hydrodesk.core.problems import refusal
 from hydrodesk.core.result import Result
 from hydrodesk.core.series import Series
@@ -132,11 +132,14 @@ class Project:
         return replace(self.with_inputs(study, case=name), results={**self.results, (study, name): result})
 
     def with_suggestions(self, studies: Iterable[str]) -> Project:
-        """Choose series for the studies that have none yet, where the project's records are enough."""
+        """Choose series, and a reservoir if one is needed, for the studies that have none yet."""
         project = self
         for key in studies:
             suggest = get_study(key).suggest
             if suggest and (inputs := suggest(project.inputs(key), project.series)) is not None:
+                needed = [s.key for s in specs(type(inputs)).values() if s.reservoir and not s.blank]
+                for reservoir in self.assets.reservoirs[:1]:
+                    inputs = inputs.changed(**{name: getattr(inputs, name) or reservoir.name for name in needed})
                 project = project.with_inputs(key, inputs)
         return project
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 from hydrodesk.core.inputs import Inputs, declare
-from hydrodesk.core.units import FLOW, MONEY, Kind
+from hydrodesk.core.units import FLOW, MILLIONS, MONEY, PER_MWH, Kind
 
 MOST_FLOW_M3S = 1e6
 MOST_PRICE = 1e9  # Wide enough for any currency.
@@ -185,7 +185,7 @@ class CascadeInputs(Inputs):
         70.0,
         "Market price",
         "In today's money. It rises with inflation.",
-        unit=f"{MONEY}/MWh",
+        unit=PER_MWH,
         when={"price_source": ["typed"]},
         ge=0,
         le=MOST_PRICE,
@@ -201,7 +201,7 @@ class CascadeInputs(Inputs):
         None,
         "Feed-in tariff",
         "Paid to small plants in place of the market price.",
-        unit=f"{MONEY}/MWh",
+        unit=PER_MWH,
         blank="none",
         ge=0,
         le=MOST_PRICE,
@@ -268,7 +268,7 @@ class CascadeInputs(Inputs):
         le=120,
     )
     budget: float | None = _designs(
-        None, "Budget", "The most to invest, in today's money.", unit=f"M{MONEY}", blank="no limit", gt=0, le=1e12
+        None, "Budget", "The most to invest, in today's money.", unit=MILLIONS, blank="no limit", gt=0, le=1e12
     )
     appraise: Literal["own", "common"] = _designs(
         "own",

@@ -9,12 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from hydrodesk.core.calendar import MONTH_NAMES, Step, months_of, slots
-from hydrodesk.core.problems import HydroDeskError, Problem
+from hydrodesk.core.problems import HydroDeskError
 from hydrodesk.core.series import Series
 from hydrodesk.core.study import Data
 from hydrodesk.studies.cascade.inputs import CascadeInputs, Reach, Turbine
 
-MW_PER_M3S_M = 9.81e-3  # ρ g, for water at 1000 kg/m³.
 HOURS_A_YEAR = 8760
 _FEWEST_DAYS = 300
 _CURVE_POINTS = 3650
@@ -155,15 +154,8 @@ def _shared_days(records: dict[str, Series]) -> tuple[np.ndarray, np.ndarray, li
 
 def monthly_means(key: str, record: Series) -> np.ndarray:
     """The record's mean in each calendar month. `key` is the input that names it."""
-    daily = record.resample(Step.DAY, min_cover=0.0)
-    known = ~np.isnan(daily.values)
-    months = months_of(daily.times[known]) - 1
-    counts = np.bincount(months, minlength=12)
-    if not counts.all():
-        raise HydroDeskError(_lacks_months(key, record, counts))
-    return np.bincount(months, daily.values[known]) / counts
-
-
-def _lacks_months(key: str, record: Series, counts: np.ndarray) -> Problem:
-    lacking = ", ".join(name for name, count in zip(MONTH_NAMES, counts, strict=True) if not count)
-    return _fault(key, f"'{record.name}' has no value in {lacking}", "Choose a series that covers every month")
+    means = record.monthly_means()
+    if lacking := ", ".join(name for name, mean in zip(MONTH_NAMES, means, strict=True) if np.isnan(mean)):
+        found = f"'{record.name}' has no value in {lacking}"
+        raise HydroDeskError(_fault(key, found, "Choose a series that covers every month"))
+    return means

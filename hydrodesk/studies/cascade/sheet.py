@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 
 from hydrodesk.core.result import Formula, FormulaSheet
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.units import MILLIONS, MONEY
 from hydrodesk.studies.cascade.appraisal import Scheme
 from hydrodesk.studies.cascade.finance import Ledger, Terms
-from hydrodesk.studies.cascade.pages import MILLIONS
 
 Row = list[str | float | Formula | None]
 

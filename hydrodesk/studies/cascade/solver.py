@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page, result_of
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Figure, Result
 from hydrodesk.core.study import Data
+from hydrodesk.core.units import MILLIONS
+from hydrodesk.core.wording import millions_text
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme, appraise, read_market
 from hydrodesk.studies.cascade.checks import check
 from hydrodesk.studies.cascade.inputs import TYPICAL_COSTS, CascadeInputs
-from hydrodesk.studies.cascade.pages import MILLIONS, Page, chance_text, models, money, money_text, plants, sweep, water
+from hydrodesk.studies.cascade.pages import chance_text, models, money, plants, sweep, water
 from hydrodesk.studies.cascade.river import monthly_means, read_river
 from hydrodesk.studies.cascade.sheet import cash_flow_sheet
 from hydrodesk.studies.cascade.steps import window
@@ -41,15 +45,8 @@ def run(inputs: CascadeInputs, data: Data, progress: Progress) -> Result:
     progress.update(0.25, "Drawing futures")
     pages += [money.cash_page(scheme.ledger), money.risk_page(inputs, scheme, progress.part(0.25, 0.65))]
     pages.append(models.page(appraisal, steps, data.water_year_start, progress.part(0.65, 1)))
-    figures = tuple(figure for page in pages for figure in page.figures)
-    return Result(
-        answer=_answer(appraisal, {figure.key: figure.value for figure in figures}),
-        figures=figures,
-        tables=tuple(table for page in pages for table in page.tables),
-        charts=tuple(chart for page in pages for chart in page.charts),
-        warnings=tuple(warning for page in pages for warning in page.warnings),
-        sheets=(cash_flow_sheet(scheme),),
-    )
+    result = result_of(pages)
+    return replace(result, answer=_answer(appraisal, result.summary), sheets=(cash_flow_sheet(scheme),))
 
 
 def _cautions(inputs: CascadeInputs) -> list[str]:
@@ -76,7 +73,7 @@ def _figures(appraisal: Appraisal) -> list[Figure]:
 def _answer(appraisal: Appraisal, summary: dict) -> str:
     own, common, inputs = appraisal.own, appraisal.one_ratio, appraisal.inputs
     ratio, years = f"{appraisal.common_ratio:g} × mean flow", f"over {own.terms.horizon_years} years"
-    within = f" within the budget of {money_text(inputs.budget)}" if inputs.budget else ""
+    within = f" within the budget of {millions_text(inputs.budget)}" if inputs.budget else ""
     risk = f"chance of loss of {chance_text(summary['chance_of_loss_pct'])}"
     if not own.built:
         answer = (
@@ -94,18 +91,18 @@ def _answer(appraisal: Appraisal, summary: dict) -> str:
         )
         answer = f"Build {which}{within}: {_worth(own)} {years}, with a {risk}."
         if not math.isnan(appraisal.gain):
-            answer += f" That is {money_text(appraisal.gain)} more than with the best common rated flow, {ratio}."
+            answer += f" That is {millions_text(appraisal.gain)} more than with the best common rated flow, {ratio}."
     else:
         answer = (
             f"The best common rated flow is {ratio}: {_worth(common)} {years}, with a {risk}. "
-            f"Sizing each plant on its own{within} gives an NPV of {money_text(own.ledger.npv)}."
+            f"Sizing each plant on its own{within} gives an NPV of {millions_text(own.ledger.npv)}."
         )
     if inputs.residual_series:
         energy_gwh, npv = summary["residual_cost_gwh"], summary["residual_cost_npv"]
         answer += (
             f" Against the typed residual flows, '{inputs.residual_series}' {'adds' if energy_gwh < 0 else 'costs'} "
             f"{number_text(abs(energy_gwh), 3)} GWh a year and {'adds' if npv < 0 else 'costs'} "
-            f"{money_text(abs(npv))} of NPV."
+            f"{millions_text(abs(npv))} of NPV."
         )
     return answer
 
@@ -113,4 +110,4 @@ def _answer(appraisal: Appraisal, summary: dict) -> str:
 def _worth(scheme: Scheme) -> str:
     ledger = scheme.ledger
     irr = f"an IRR of {ledger.irr.pct:.1f} %" if ledger.irr.roots else "no IRR"
-    return f"{number_text(scheme.plants.capacity_mw.sum(), 3)} MW for an NPV of {money_text(ledger.npv)} and {irr}"
+    return f"{number_text(scheme.plants.capacity_mw.sum(), 3)} MW for an NPV of {millions_text(ledger.npv)} and {irr}"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrodesk.core.calendar import MONTH_NAMES, Step, months_of
+from hydrodesk.core.calendar import MONTH_NAMES, Step
 from hydrodesk.core.inputs import specs
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.problems import HydroDeskError, Problem
@@ -87,7 +87,7 @@ def _price_series(inputs: EflowInputs, series: Series | None) -> Iterator[Proble
     if series is None:
         yield inputs.problem("price_series", "no series is chosen", "Choose one, or use monthly statistics")
         return
-    means = monthly_means(daily_prices(series))
+    means = daily_prices(series).monthly_means()
     if np.isnan(means).any():
         missing = ", ".join(name for name, mean in zip(MONTH_NAMES, means, strict=True) if np.isnan(mean))
         remedy = "Choose a series that covers every month, or use monthly statistics"
@@ -113,11 +113,3 @@ def _rules(inputs: EflowInputs) -> Iterator[Problem]:
 
 def daily_prices(series: Series) -> Series:
     return series.resample(Step.DAY, min_cover=0.25)
-
-
-def monthly_means(daily: Series) -> np.ndarray:
-    """The mean of each calendar month from January, or NaN where the series has no value."""
-    known = ~np.isnan(daily.values)
-    months = months_of(daily.times[known]) - 1
-    counts = np.bincount(months, minlength=12)
-    return np.bincount(months, daily.values[known], 12) / np.where(counts > 0, counts, np.nan)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrodesk.core.numbers import number_text
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.wording import millions_text
 from hydrodesk.studies.eflow.inputs import EflowInputs
 
 
@@ -39,10 +38,4 @@ class Goal:
     def text(self) -> str:
         if self.kind == "revenue":
             return f"an alteration of at most {self.bound:g}"
-        return f"a revenue of {money_text(self.bound)} a year"
-
-
-def money_text(millions: float) -> str:
-    if abs(millions) >= 1:
-        return f"{number_text(millions)} million {MONEY}"
-    return f"{number_text(float(f'{millions * 1e6:.3g}'))} {MONEY}"
+        return f"a revenue of {millions_text(self.bound, 4)} a year"

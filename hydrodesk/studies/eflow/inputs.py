@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from hydrodesk.core.inputs import Inputs, declare
-from hydrodesk.core.units import FLOW, MONEY, Kind
+from hydrodesk.core.units import FLOW, MILLIONS, PER_MWH, Kind
 
 Strategy = Literal["none", "minimum", "pulses", "schedule", "share"]
 STRATEGIES: dict[str, str] = {
@@ -17,7 +17,7 @@ STRATEGIES: dict[str, str] = {
 }
 SCHEDULE_SERIES = "E-flow schedule"
 FRONTIERS = "Frontiers"  # The section that the window replaces with its interactive page.
-PRICE, REVENUE = f"{MONEY}/MWh", f"M{MONEY}"
+PRICE, REVENUE = PER_MWH, MILLIONS
 
 _RIVER, _GOAL, _MARKET, _RULES, _TODAY = "River and plant", "Goal", "Market", "E-flow strategies", "Today's portfolio"
 _HARM, _SAMPLES, _SEARCH = "Measuring alteration", "Samples", "Search"

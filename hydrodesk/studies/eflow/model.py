@@ -16,7 +16,7 @@ from hydrodesk.core.shared import Reservoir
 from hydrodesk.core.study import Data
 from hydrodesk.core.units import Kind
 from hydrodesk.hydrology import iha
-from hydrodesk.studies.eflow.checks import check, daily_prices, monthly_means
+from hydrodesk.studies.eflow.checks import check, daily_prices
 from hydrodesk.studies.eflow.inputs import EflowInputs
 from hydrodesk.studies.eflow.plant import Plant
 
@@ -99,7 +99,7 @@ class Model:
 
     @cached_property
     def spot_means(self) -> np.ndarray:
-        return twelve(self.inputs.price_means) if self.prices is None else monthly_means(self.prices)
+        return twelve(self.inputs.price_means) if self.prices is None else self.prices.monthly_means()
 
     @cached_property
     def mean_price(self) -> float:

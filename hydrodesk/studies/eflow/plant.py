@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodesk.core.shared import Reservoir
-from hydrodesk.core.units import HM3_PER_M3S_DAY
+from hydrodesk.core.units import HM3_PER_M3S_DAY, MW_PER_M3S_M
 
-MWH_PER_M3S_DAY_METRE = 9.81 * 24 / 1000
+MWH_PER_M3S_DAY_METRE = 24 * MW_PER_M3S_M
 _LEAST_HEAD_M = 1e-3  # Keeps the water needed for a contract finite when the level is at the tailwater.
 _HEAD_TOLERANCE = 2e-4  # Of the full head. Every point of the curve costs the kernel a pass, so idle ones are dropped.
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Layer
 from hydrodesk.core.result import Result, Table
+from hydrodesk.core.units import MILLIONS
 from hydrodesk.search.choice import non_dominated, topsis
-from hydrodesk.studies.hedging.inputs import MILLIONS, YEARLY
+from hydrodesk.studies.hedging.inputs import YEARLY
 
 STATIC, DYNAMIC = "static", "dynamic"
 FORMULATIONS = {STATIC: "Static", DYNAMIC: "Dynamic"}

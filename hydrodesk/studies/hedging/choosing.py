@@ -10,7 +10,8 @@ import numpy as np
 from hydrodesk.core.numbers import number_text
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Figure, Result, Table
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.units import MILLIONS, PER_MWH
+from hydrodesk.core.wording import millions_text
 from hydrodesk.studies.hedging.browsing import (
     OBJECTIVES,
     OUTCOMES,
@@ -25,7 +26,7 @@ from hydrodesk.studies.hedging.browsing import (
     searched_objectives,
     within,
 )
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, HedgingInputs
+from hydrodesk.studies.hedging.inputs import HedgingInputs
 from hydrodesk.studies.hedging.policy import close_year, hedge_slope
 from hydrodesk.studies.hedging.report_front import front_chart, fund_chart
 from hydrodesk.studies.hedging.report_policy import policy_report, slope_axis
@@ -128,21 +129,18 @@ def _answer(saved: Saved, policies: Table, number: int) -> str:
     if bare_debt == debt == 0:
         return "Revenue covers costs in every year of at least 19 futures in 20, with no contract and no fund."
 
-    def money(value: float) -> str:
-        return f"{number_text(value, 3)} million {MONEY}"
-
     def price(cash: float) -> str:
         if cash == bare_cash:
             return "costs nothing"
-        return f"{'costs' if cash <= bare_cash else 'gains'} {money(abs(bare_cash - cash))} a year"
+        return f"{'costs' if cash <= bare_cash else 'gains'} {millions_text(abs(bare_cash - cash))} a year"
 
     hedging = {0.0: "never hedges", 1.0: "hedges in every future"}.get(
         hedge, f"hedges in {100 * hedge:.3g} % of futures"
     )
-    reserve = f"its fund peaks at {money(fund)} on average" if fund else "keeps no fund"
+    reserve = f"its fund peaks at {millions_text(fund)} on average" if fund else "keeps no fund"
     peak, before = "the peak debt of a 1-in-20 future", number_text(bare_debt, 3)
     effect = f"leaves {peak} at" if before == number_text(debt, 3) else f"takes {peak} from {before} to"
-    answer = f"Policy {number} ({kind}) {effect} {money(debt)}, and {price(cash)}. It {hedging}, and {reserve}."
+    answer = f"Policy {number} ({kind}) {effect} {millions_text(debt)}, and {price(cash)}. It {hedging}, and {reserve}."
     static = (policies["formulation"] == STATIC) & policies["feasible"]
     if kind == STATIC or not static.any():
         return answer

@@ -9,9 +9,9 @@ from typing import Literal
 from hydrodesk.core.inputs import Inputs, declare
 from hydrodesk.core.series import Series
 from hydrodesk.core.shared import MONTH_CHOICES, Month
-from hydrodesk.core.units import MONEY, Kind
+from hydrodesk.core.units import MILLIONS, MONEY, PER_MWH, Kind
 
-MILLIONS, YEARLY, PER_MWH = f"M{MONEY}", f"M{MONEY}/year", f"{MONEY}/MWh"
+YEARLY = f"{MILLIONS}/year"
 MOST_READINGS = 6
 _HUGE = 1e9
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.result import Column, Figure, Result, Table
+from hydrodesk.core.units import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.browsing import (
     CHOOSE,
     FORMULATIONS,
@@ -21,7 +22,6 @@ from hydrodesk.studies.hedging.browsing import (
     sub_problems,
     within,
 )
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.optimise import Found
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.scales import Goals

@@ -8,9 +8,10 @@ from hydrodesk.core.calendar import MONTH_NAMES
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.inputs import Inputs, specs
 from hydrodesk.core.result import Column, Figure, Result, Table
+from hydrodesk.core.units import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.browsing import GREY, MODEL
 from hydrodesk.studies.hedging.history import water_months
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH, HedgingInputs
+from hydrodesk.studies.hedging.inputs import HedgingInputs
 from hydrodesk.studies.hedging.record import Monthly, Record, World
 
 _POINTS = 1000

@@ -7,8 +7,8 @@ import numpy as np
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Result, Table
+from hydrodesk.core.units import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.browsing import OUTCOMES, RULES
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.record import Record
 from hydrodesk.studies.hedging.saved import Saved
 from hydrodesk.studies.hedging.sensitivity import sensitivities, states_and_actions

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from hydrodesk.core.result import Formula, FormulaSheet
-from hydrodesk.studies.hedging.inputs import MILLIONS, PER_MWH
+from hydrodesk.core.units import MILLIONS, PER_MWH
 from hydrodesk.studies.hedging.policy import Terms, close_year, function_count, hedge_slope, parts
 
 _STATE_NAMES = ("fund", "debt", "price", "cash flow")

@@ -11,7 +11,6 @@ from hydrodesk.core.series import Series
 from hydrodesk.core.units import Kind
 from hydrodesk.studies.hydro_wind.inputs import HydroWindInputs, Site
 
-MW_PER_M3S_M = 9.81e-3  # ρg, for water.
 HOURS_A_YEAR = Step.YEAR.minutes / 60
 _LEAST_SPAN = 0.995  # A record may start or end a day or so inside a year, but a missing season is never invented.
 

@@ -13,7 +13,7 @@ from hydrodesk.core.problems import HydroDeskError, Problem
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.series import Series
 from hydrodesk.core.study import Data
-from hydrodesk.core.units import UNITS, Kind
+from hydrodesk.core.units import MW_PER_M3S_M, UNITS, Kind
 from hydrodesk.studies.hydro_wind import energy
 from hydrodesk.studies.hydro_wind.energy import Annual
 from hydrodesk.studies.hydro_wind.inputs import ASSUMED_HEAD_M, FEWEST_YEARS, HydroWindInputs
@@ -118,7 +118,7 @@ def _flow_power_mw(flow: Series, inputs: HydroWindInputs, data: Data) -> tuple[n
         f"at {efficiency_pct:g} % efficiency{'' if inputs.efficiency_pct else f' ({origin})'}, "
         f"with {f'a turbine limit of {flow_text(limit_m3s)}' if limit_m3s else 'no turbine limit'}."
     )
-    return np.clip(flow.values, 0, limit_m3s) * energy.MW_PER_M3S_M * head_m * efficiency_pct / 100, note
+    return np.clip(flow.values, 0, limit_m3s) * MW_PER_M3S_M * head_m * efficiency_pct / 100, note
 
 
 def _record_problems(inputs: HydroWindInputs, hydro: Annual, wind: Annual, sites: list[Annual]) -> list[Problem]:

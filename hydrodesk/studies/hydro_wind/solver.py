@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from hydrodesk.core.page import Page, result_of
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
 from hydrodesk.core.study import Data
@@ -11,7 +12,7 @@ from hydrodesk.probability.joint import redraw
 from hydrodesk.probability.points import Lattice
 from hydrodesk.studies.hydro_wind.checks import check_inputs
 from hydrodesk.studies.hydro_wind.inputs import HydroWindInputs
-from hydrodesk.studies.hydro_wind.pages import Page, curve, dependence, distributions, months, sites, years
+from hydrodesk.studies.hydro_wind.pages import curve, dependence, distributions, months, sites, years
 from hydrodesk.studies.hydro_wind.pages.curve import Outcome
 from hydrodesk.studies.hydro_wind.periods import PeriodModel, fitted_models, typed_model
 from hydrodesk.studies.hydro_wind.records import Records, gather_records
@@ -47,7 +48,7 @@ def _from_records(inputs: HydroWindInputs, data: Data, progress: Progress) -> Re
         years.page(records, models),
         distributions.page(models),
         dependence.page(outcomes, inputs.level, progress.part(0.6, 0.7)),
-        Page(warnings=records.warnings),
+        Page(warnings=list(records.warnings)),
         months.page(outcomes, records.year_start),
         sites.page(inputs, data, records, models, progress.part(0.7, 1)),
     ]
@@ -80,11 +81,5 @@ def _pairing_warnings(inputs: HydroWindInputs, records: Records) -> list[str]:
 def _result(
     inputs: HydroWindInputs, outcomes: list[Outcome], details: list[Page], assumed_tau: float | None = None
 ) -> Result:
-    pages = [curve.page(outcomes, inputs.level), *details]
-    return Result(
-        curve.answer(outcomes, inputs.level, assumed_tau),
-        tuple(curve.key_figures(outcomes[0], inputs.level)),
-        tuple(table for page in pages for table in page.tables),
-        tuple(chart for page in pages for chart in page.charts),
-        tuple(warning for page in pages for warning in page.warnings),
-    )
+    answer, figures = curve.answer(outcomes, inputs.level, assumed_tau), curve.key_figures(outcomes[0], inputs.level)
+    return result_of([Page(figures=list(figures), sentences=[answer]), curve.page(outcomes, inputs.level), *details])

@@ -9,8 +9,9 @@ import numpy as np
 from hydrodesk.core.charts import Axis, Layer
 from hydrodesk.core.result import Column, Figure
 from hydrodesk.core.units import FLOW
+from hydrodesk.core.wording import counted
 from hydrodesk.hydrology import iha, rva
-from hydrodesk.studies.inflow.findings import BLUE, GREY, ORANGE, RED, YEAR_AXIS, Findings, counted, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, GREY, ORANGE, RED, YEAR_AXIS, Findings, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.regime_page import season_order
 from hydrodesk.studies.inflow.stations import Station

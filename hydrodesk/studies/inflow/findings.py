@@ -22,10 +22,6 @@ def flow_axis(flows: np.ndarray | None = None) -> Axis:
     return Axis("Flow", FLOW, log=flows is not None and not (flows <= 0).any())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass
 class Findings:
     """`section` is the page being written: tables and charts added go on it."""

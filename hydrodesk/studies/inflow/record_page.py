@@ -13,9 +13,10 @@ from hydrodesk.core.present import flow_text
 from hydrodesk.core.result import Column, Figure
 from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
+from hydrodesk.core.wording import counted
 from hydrodesk.hydrology.flow_statistics import runs
 from hydrodesk.hydrology.gap_filling import LEAST_CORRELATION
-from hydrodesk.studies.inflow.findings import BLUE, GREY, ORANGE, Findings, counted, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, GREY, ORANGE, Findings, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.stations import Station
 

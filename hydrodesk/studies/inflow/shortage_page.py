@@ -8,9 +8,10 @@ from hydrodesk.core.charts import Axis, Layer
 from hydrodesk.core.present import flow_text
 from hydrodesk.core.result import Column, Figure
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_DAY
+from hydrodesk.core.wording import counted
 from hydrodesk.hydrology.droughts import drought_runs, firm_yield_m3s, storage_needed_hm3
 from hydrodesk.hydrology.flow_statistics import flow_exceeded
-from hydrodesk.studies.inflow.findings import BLUE, ORANGE, RED, Findings, counted, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, ORANGE, RED, Findings, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.stations import Station
 

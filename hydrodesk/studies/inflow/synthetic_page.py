@@ -12,11 +12,12 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Figure, Table
 from hydrodesk.core.series import Series
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_HOUR
+from hydrodesk.core.wording import counted
 from hydrodesk.hydrology.disaggregation import disaggregate
 from hydrodesk.hydrology.outlook import outlook
 from hydrodesk.hydrology.synthetic import FlowModel, fit_flow_model, pairwise_correlation, unfit_for_model
 from hydrodesk.studies.inflow.duration_page import curves
-from hydrodesk.studies.inflow.findings import BLUE, GREEN, GREY, ORANGE, SKY, Findings, counted, flow_axis
+from hydrodesk.studies.inflow.findings import BLUE, GREEN, GREY, ORANGE, SKY, Findings, flow_axis
 from hydrodesk.studies.inflow.inputs import InflowInputs
 from hydrodesk.studies.inflow.regime_page import PERCENTILES, fan, percentile_columns, season_names, season_order
 from hydrodesk.studies.inflow.stations import Station

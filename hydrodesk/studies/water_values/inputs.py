@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from hydrodesk.core.inputs import Inputs, declare
 from hydrodesk.core.series import Series
-from hydrodesk.core.units import FLOW, Kind
+from hydrodesk.core.units import FLOW, PER_MWH, Kind
 from hydrodesk.studies.water_values import rows
-from hydrodesk.studies.water_values.rows import DEMAND, HUGE, PER_MWH, RECORDED
+from hydrodesk.studies.water_values.rows import DEMAND, HUGE, RECORDED
 
 SIMULATED, REPLAYED = "Simulated generation", "Replayed generation"
 

@@ -107,14 +107,12 @@ class LimitReader:
 
     def _series_flows(self, place: Place, row: LimitRow) -> np.ndarray:
         """The series' mean in each calendar month, averaged over the days of each stage."""
-        monthly = self.series[row.series].resample(Step.MONTH, min_cover=0.5)
-        months, known = monthly.times.astype("datetime64[M]").astype(int) % 12, ~np.isnan(monthly.values)
-        counts = np.bincount(months[known], minlength=12)
-        if not counts.all():
-            found = f"'{row.series}' has no flow for {MONTH_NAMES[counts.argmin()]}"
+        record = self.series[row.series]
+        means = record.monthly_means()
+        if np.isnan(means).any():
+            found = f"'{row.series}' has no flow for {MONTH_NAMES[np.isnan(means).argmax()]}"
             self.faults.add(place, "series", found, "Choose a series that covers every month of the year")
-        means = np.bincount(months[known], monthly.values[known], 12) / np.maximum(counts, 1)
-        year = Series("", monthly.kind, Step.MONTH, grid(COMMON_YEAR, Step.MONTH, 1)[0], np.maximum(means, 0))
+        year = Series("", record.kind, Step.MONTH, grid(COMMON_YEAR, Step.MONTH, 1)[0], np.fmax(means, 0))
         return year.resample(self.timeline.step).values[self.timeline.periods]
 
     def _check_conflicts(self) -> None:

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodesk.core.shared import Reservoir
+from hydrodesk.core.units import MW_PER_M3S_M
 from hydrodesk.studies.water_values.faults import Faults, Place
 from hydrodesk.studies.water_values.inputs import WaterValueInputs
 from hydrodesk.studies.water_values.rows import PlantRow, ReservoirRow
-from hydrodesk.studies.water_values.scheme import M3_PER_HM3, MW_PER_M3S_METRE, SEA, Arc, Machine, Node
+from hydrodesk.studies.water_values.scheme import M3_PER_HM3, SEA, Arc, Machine, Node
 
 Placed = list[tuple[Place, ReservoirRow]]
 
@@ -149,7 +150,7 @@ class NetworkReader:
         flow = plant.turbine_limit_m3s or project.turbine_limit_m3s
         tailwater = project.tailwater_m if plant.tailwater_m is None else plant.tailwater_m
         head = max(float(np.interp(node.high, *node.curve)) - tailwater, 1e-6)
-        output = MW_PER_M3S_METRE * project.efficiency_pct / 100 * flow * head
+        output = MW_PER_M3S_M * project.efficiency_pct / 100 * flow * head
         plant = plant.changed(
             capacity_mw=plant.capacity_mw or project.capacity_mw,
             curve_flows_m3s=(flow,),

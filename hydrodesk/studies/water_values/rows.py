@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any, Literal
 
 from hydrodesk.core.inputs import Inputs, declare
-from hydrodesk.core.units import FLOW, MONEY, Kind
+from hydrodesk.core.units import FLOW, MONEY, PER_MWH, Kind
 
-PER_MWH, PER_M3 = f"{MONEY}/MWh", f"{MONEY}/m³"
+PER_M3 = f"{MONEY}/m³"
 NODES = ("reservoirs", "junctions")
 RECORDED = {"inflows": ("history", "autoregressive")}
 DEMAND = {"market": ("demand",)}

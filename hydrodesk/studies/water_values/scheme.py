@@ -12,7 +12,6 @@ from hydrodesk.studies.water_values.faults import Place
 
 SEA = -1
 M3_PER_HM3 = 1e6
-MW_PER_M3S_METRE = 9.81e-3
 
 
 @dataclass(frozen=True, eq=False)

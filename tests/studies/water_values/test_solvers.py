@@ -71,29 +71,32 @@ def tangled(**changes):
     )
 
 
-@pytest.mark.parametrize(
-    ("changes", "bound_tolerance", "table_tolerance"),
-    [
-        (TYPED_PLANT, 1e-3, 0.01),
-        (TYPED_PLANT | {"limits": LIMITS, "horizon": "finite", "start": 5}, 1e-3, 0.01),
-        (TYPED_PLANT | {"risk_weight_pct": 30}, 1e-3, 0.01),
-        ({}, 0.01, 0.03),
-    ],
-    ids=["fixed head", "limits", "risk", "head effects"],
-)
-def test_the_two_solvers_agree_on_one_reservoir(changes, bound_tolerance, table_tolerance):
+def by_both_solvers(**changes):
     options = {"price_states": 2, "inflow_outcomes": 8, "iterations": 13, **changes}
-    grid, cuts = (solve(*lone(solver=solver, **options)) for solver in ("sdp", "sddp"))
+    return [solve(*lone(solver=solver, **options)) for solver in ("sdp", "sddp")]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"limits": LIMITS, "horizon": "finite", "start": 5}, {"risk_weight_pct": 30}],
+    ids=["plain", "limits", "risk"],
+)
+def test_the_two_solvers_agree_on_one_reservoir_with_a_fixed_head(changes):
+    grid, cuts = by_both_solvers(**TYPED_PLANT, **changes)
     first, second = (result.table("water_values")["value_per_m3"] for result in (grid, cuts))
-    assert cuts.summary["bound"] == approx(grid.summary["bound"], rel=bound_tolerance)
-    assert cuts.summary["money_millions"] == approx(grid.summary["money_millions"], rel=max(bound_tolerance, 5e-3))
-    compared = np.ones(len(first), dtype=bool)
-    if not changes:  # SDDP is linear in head about the usual storages, so it is held to SDP where paths go.
-        low, high = (np.repeat(np.roll(grid.table("storage")[key][12:], 1), 21) for key in ("p5", "p95"))
-        storages = grid.table("water_values")["storage_hm3"]
-        compared = (low <= storages) & (storages <= high)
-    assert compared.sum() > 30
-    assert np.abs(first - second)[compared].mean() < table_tolerance * first[compared].mean()
+    assert cuts.summary["bound"] == approx(grid.summary["bound"], rel=1e-3)
+    assert cuts.summary["money_millions"] == approx(grid.summary["money_millions"], rel=5e-3)
+    assert np.abs(first - second).mean() < 0.01 * first.mean()
+
+
+def test_with_a_varying_head_they_do_not_and_sddp_says_so():
+    """Holds the manual's account of this limit: a bound within 1 %, and values too high when nearly empty."""
+    grid, cuts = by_both_solvers()
+    exact, linear = (result.table("water_values")["value_per_m3"] for result in (grid, cuts))
+    empty = grid.table("water_values")["storage_hm3"] == 0
+    assert cuts.summary["bound"] == approx(grid.summary["bound"], rel=0.01)
+    assert 1.05 < linear[empty].mean() / exact[empty].mean() < 1.25
+    assert ["linear in head" in " ".join(result.warnings) for result in (grid, cuts)] == [False, True]
 
 
 def test_the_compiled_recursion_matches_plain_numpy_with_head_effects():

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Table
-from hydrodesk.core.units import FLOW
+from hydrodesk.core.units import FLOW, MILLIONS
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
 from hydrodesk.studies.cascade.finance import Ledger
 from hydrodesk.studies.cascade.milp import Schedule
-from hydrodesk.studies.cascade.pages import MILLIONS, RATIO_AXIS, Page
+from hydrodesk.studies.cascade.pages import RATIO_AXIS
 from hydrodesk.studies.cascade.program import NoSolution
 from hydrodesk.studies.cascade.river import HOURS_A_YEAR
 from hydrodesk.studies.cascade.simulation import daily_power_mw

@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Figure, Table
+from hydrodesk.core.units import MILLIONS, PER_MWH
 from hydrodesk.studies.cascade import risk
 from hydrodesk.studies.cascade.appraisal import Scheme
 from hydrodesk.studies.cascade.finance import Ledger, payback_years
 from hydrodesk.studies.cascade.inputs import CascadeInputs
-from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, PER_MWH, Page, chance_text
+from hydrodesk.studies.cascade.pages import NPV_AXIS, chance_text
 
 CASH, RISK = "Cash flow", "Risk"
 _BINS = 40
@@ -52,7 +54,7 @@ def cash_page(ledger: Ledger) -> Page:
     warnings = [f"The IRR is {ledger.irr.note}. Judge the design by its NPV."] if ledger.irr.note else []
     if ledger.break_even_price < 0:
         warnings.append("The break-even price is below zero: the tariff alone covers every cost.")
-    return Page([table], [chart], figures, warnings)
+    return Page([table], [chart], warnings, figures=figures)
 
 
 def risk_page(inputs: CascadeInputs, scheme: Scheme, progress: Progress) -> Page:

@@ -8,11 +8,12 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Table
-from hydrodesk.core.units import FLOW
+from hydrodesk.core.units import FLOW, MILLIONS, PER_MWH
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
 from hydrodesk.studies.cascade.finance import Ledger, Plants, payback_years, plant_npv
-from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, PER_MWH, Page
+from hydrodesk.studies.cascade.pages import NPV_AXIS
 from hydrodesk.studies.cascade.river import HOURS_A_YEAR
 
 SECTION = "Plants"
@@ -54,7 +55,7 @@ def page(appraisal: Appraisal) -> Page:
     chart = Chart("npv_by_size", title, Axis("Capacity", "MW"), NPV_AXIS, layers, SECTION, "", tuple(guides), note)
     built = plants.take(plants["capacity_mw"] > 0)
     dots = Table("built", "Plants built", (built.column("capacity_mw"), built.column("npv")), chart_only=True)
-    return Page([plants, _comparison(appraisal), _by_size(appraisal), dots], [chart], [], list(_warnings(appraisal)))
+    return Page([plants, _comparison(appraisal), _by_size(appraisal), dots], [chart], list(_warnings(appraisal)))
 
 
 def _value(plants: Plants, ledger: Ledger) -> tuple[float, ...]:

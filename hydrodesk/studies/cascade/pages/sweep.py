@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Table
+from hydrodesk.core.units import MILLIONS
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
 from hydrodesk.studies.cascade.finance import Ledger
-from hydrodesk.studies.cascade.pages import MILLIONS, NPV_AXIS, RATIO_AXIS, Page
+from hydrodesk.studies.cascade.pages import NPV_AXIS, RATIO_AXIS
 from hydrodesk.studies.cascade.simulation import dispatch
 
 SECTION = "Common ratio"

@@ -6,13 +6,13 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
-from hydrodesk.core.units import FLOW
+from hydrodesk.core.units import FLOW, MILLIONS, MW_PER_M3S_M
 from hydrodesk.studies.cascade.appraisal import Appraisal, Scheme
 from hydrodesk.studies.cascade.finance import Ledger, plant_npv
-from hydrodesk.studies.cascade.pages import MILLIONS, Page
 from hydrodesk.studies.cascade.pondage import pondages
-from hydrodesk.studies.cascade.river import HOURS_A_YEAR, MW_PER_M3S_M
+from hydrodesk.studies.cascade.river import HOURS_A_YEAR
 from hydrodesk.studies.cascade.simulation import dispatch
 
 SECTION, RESIDUAL_SECTION = "River", "Residual flow"
@@ -159,4 +159,4 @@ def residual_page(appraisal: Appraisal, as_typed: Appraisal) -> Page:
         Figure("residual_cost_gwh", "Energy lost to residual series", by_plant["energy_lost_gwh"].sum(), "GWh/year"),
         Figure("residual_cost_npv", "NPV lost to residual series", npv_lost, MILLIONS),
     ]
-    return Page([by_plant, resized], [chart], figures)
+    return Page([by_plant, resized], [chart], figures=figures)

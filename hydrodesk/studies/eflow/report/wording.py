@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from hydrodesk.core.result import Figure
+from hydrodesk.core.wording import millions_text
 from hydrodesk.hydrology.rva import grade
-from hydrodesk.studies.eflow.goal import Goal, money_text
+from hydrodesk.studies.eflow.goal import Goal
 from hydrodesk.studies.eflow.inputs import REVENUE
 from hydrodesk.studies.eflow.model import CONTRACTS
 from hydrodesk.studies.eflow.outcome import Outcome
@@ -37,7 +38,7 @@ def _runner_up(outcome: Outcome, goal: Goal, row: int) -> str:
     if not rivals or not outcome.meets(goal, rivals[0]):
         return ""
     if goal.kind == "revenue":
-        gap = f"{money_text(points.revenue[row] - points.revenue[rivals[0]])} behind"
+        gap = f"{millions_text(points.revenue[row] - points.revenue[rivals[0]], 4)} behind"
     else:
         gap = f"at {points.alteration[rivals[0]]:.3f}"
     return f", with '{outcome.strategy_label(rivals[0])}' next, {gap}"
@@ -53,13 +54,13 @@ def placing(outcome: Outcome, row: int) -> str:
     rival = outcome.best(as_gentle, points.strategy[row])
     gain = points.revenue[rival] - points.revenue[row]
     if outcome.meets(as_gentle, rival) and gain > 0:
-        return f"{text}; {outcome.name(rival)} earns {money_text(gain)} more and alters the river no more."
+        return f"{text}; {outcome.name(rival)} earns {millions_text(gain, 4)} more and alters the river no more."
     return f"{text}, which no point of that strategy betters."
 
 
 def _scores(outcome: Outcome, row: int) -> tuple[str, str]:
     alteration = outcome.points.alteration[row]
-    return f"{money_text(outcome.points.revenue[row])} a year", f"{alteration:.3f} ({grade(alteration)})"
+    return f"{millions_text(outcome.points.revenue[row], 4)} a year", f"{alteration:.3f} ({grade(alteration)})"
 
 
 def figures(outcome: Outcome) -> list[Figure]:

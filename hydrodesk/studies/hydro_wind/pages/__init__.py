@@ -2,20 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-from hydrodesk.core.charts import Chart
 from hydrodesk.core.result import Column, Table
 
 HYDRO_COLOUR, WIND_COLOUR, MIX_COLOUR, MARK_COLOUR, GREY = 0, 1, 2, 3, 7
-
-
-@dataclass(frozen=True)
-class Page:
-    tables: Sequence[Table] = ()
-    charts: Sequence[Chart] = ()
-    warnings: Sequence[str] = ()
 
 
 def period_table(key: str, title: str, period: str, *columns: Column, section: str = "", note: str = "") -> Table:

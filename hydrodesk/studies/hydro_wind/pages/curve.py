@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
 from hydrodesk.core.units import UNITS
 from hydrodesk.studies.hydro_wind.energy import HOURS_A_YEAR
-from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR, MIX_COLOUR, Page, period_table
+from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR, MIX_COLOUR, period_table
 from hydrodesk.studies.hydro_wind.periods import PeriodModel
 from hydrodesk.studies.hydro_wind.risk import SHARES_PCT, Band, Curve
 from hydrodesk.studies.hydro_wind.wording import list_text, poor_year_text

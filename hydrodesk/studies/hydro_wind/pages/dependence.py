@@ -8,12 +8,13 @@ import numpy as np
 from scipy import special, stats
 
 from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Column, Table
 from hydrodesk.probability.copulas import Copula, CopulaFit
 from hydrodesk.probability.points import Lattice
 from hydrodesk.studies.hydro_wind.inputs import COPULA_LABELS
-from hydrodesk.studies.hydro_wind.pages import GREY, MARK_COLOUR, Page, period_table
+from hydrodesk.studies.hydro_wind.pages import GREY, MARK_COLOUR, period_table
 from hydrodesk.studies.hydro_wind.pages.curve import Outcome
 from hydrodesk.studies.hydro_wind.periods import PeriodModel
 from hydrodesk.studies.hydro_wind.risk import CURVE_POINTS, Curve, risk_curve

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import special
 
 from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Table
 from hydrodesk.studies.hydro_wind.inputs import MARGIN_LABELS
-from hydrodesk.studies.hydro_wind.pages import GREY, HYDRO_COLOUR, WIND_COLOUR, Page, period_table
+from hydrodesk.studies.hydro_wind.pages import GREY, HYDRO_COLOUR, WIND_COLOUR, period_table
 from hydrodesk.studies.hydro_wind.periods import PeriodModel, Side
 
 SECTION = "Distributions"

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import stats
 
 from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Table
 from hydrodesk.studies.hydro_wind.energy import Annual
-from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR, Page
+from hydrodesk.studies.hydro_wind.pages import HYDRO_COLOUR, MARK_COLOUR
 from hydrodesk.studies.hydro_wind.periods import PeriodModel
 from hydrodesk.studies.hydro_wind.records import Records
 from hydrodesk.studies.hydro_wind.wording import list_text, years_text

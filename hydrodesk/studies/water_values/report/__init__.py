@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page, result_of
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
+from hydrodesk.core.wording import money_text
 from hydrodesk.studies.water_values.model import Model
 from hydrodesk.studies.water_values.replay import Replay
 from hydrodesk.studies.water_values.report.breaches import limits_page
 from hydrodesk.studies.water_values.report.history import offered_series, replay_page
 from hydrodesk.studies.water_values.report.method import bound_figure, convergence_page, prices_page, solver_page
 from hydrodesk.studies.water_values.report.operation import operation_page
-from hydrodesk.studies.water_values.report.parts import Page, money_text
 from hydrodesk.studies.water_values.report.schematic import schematic_page
 from hydrodesk.studies.water_values.report.values import today_page, values_page
 from hydrodesk.studies.water_values.simulation import Simulation
@@ -21,27 +22,23 @@ from hydrodesk.studies.water_values.solving import Solution
 from hydrodesk.studies.water_values.training import Check
 from hydrodesk.studies.water_values.value_table import ValueTable, today
 
-
-def _joined(*pages: Page) -> Result:
-    return Result(
-        answer=" ".join(sentence for page in pages for sentence in page.sentences),
-        figures=tuple(figure for page in pages for figure in page.figures),
-        tables=tuple(table for page in pages for table in page.tables),
-        charts=tuple(chart for page in pages for chart in page.charts),
-        warnings=tuple(warning for page in pages for warning in page.warnings),
-    )
+_LINEAR_HEAD = (
+    "The system solver takes output as linear in head about the usual storages. Far below those, it overstates the "
+    "value of water."
+)
 
 
 def interim_result(model: Model, checks: list[Check]) -> Result:
     """While solving: the scheme, and the bound and gap so far."""
-    head = Page(["Solving this scheme."])
+    head = Page(sentences=["Solving this scheme."])
     if checks:
         iteration, bound, gap_pct, _ = checks[-1]
         so_far = f"the bound is {money_text(model.sign * bound)} and the gap {number_text(gap_pct, 2)} %"
         head = Page(
-            [f"After {iteration:,} iterations {so_far}. Stop keeps what has been found."], [bound_figure(model, bound)]
+            sentences=[f"After {iteration:,} iterations {so_far}. Stop keeps what has been found."],
+            figures=[bound_figure(model, bound)],
         )
-    return _joined(head, convergence_page(model, checks), schematic_page(model.scheme), prices_page(model))
+    return result_of([head, convergence_page(model, checks), schematic_page(model.scheme), prices_page(model)])
 
 
 def final_result(
@@ -54,7 +51,7 @@ def final_result(
 ) -> Result:
     progress.update(1, "Writing the result")
     model, (bound, water) = simulation.model, today(solution.policy)
-    result = _joined(
+    pages = [
         today_page(model, water),
         values_page(model, table),
         operation_page(simulation),
@@ -63,6 +60,6 @@ def final_result(
         schematic_page(model.scheme),
         prices_page(model),
         solver_page(solution, bound, simulation),
-        Page(warnings=list(model.warnings)),
-    )
-    return replace(result, series=tuple(offered_series(simulation, replay)), state=solution.state())
+        Page(warnings=[*model.warnings, *([_LINEAR_HEAD] if solution.checks and model.scheme.head_matters else [])]),
+    ]
+    return replace(result_of(pages), series=tuple(offered_series(simulation, replay)), state=solution.state())

@@ -6,19 +6,14 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
 from hydrodesk.core.units import FLOW, HM3_PER_M3S_HOUR, MONEY
+from hydrodesk.core.wording import money_text
 from hydrodesk.studies.water_values.foresight import hard_limits
 from hydrodesk.studies.water_values.formulation import UNCOVERED
 from hydrodesk.studies.water_values.report.operation import generation_gwh
-from hydrodesk.studies.water_values.report.parts import (
-    Page,
-    money_text,
-    money_word,
-    rate_text,
-    stage_axis,
-    stage_columns,
-)
+from hydrodesk.studies.water_values.report.parts import money_word, rate_text, stage_axis, stage_columns
 from hydrodesk.studies.water_values.simulation import Simulation, half_width
 
 SECTION = "Limits"

@@ -6,14 +6,15 @@ import numpy as np
 
 from hydrodesk.core.calendar import Step, grid
 from hydrodesk.core.charts import Axis, Chart, Layer
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
 from hydrodesk.core.series import Series
-from hydrodesk.core.units import MONEY, Kind
+from hydrodesk.core.units import MILLIONS, MONEY, Kind
 from hydrodesk.studies.water_values.inputs import REPLAYED, SIMULATED
 from hydrodesk.studies.water_values.model import Model
 from hydrodesk.studies.water_values.replay import Contest, Replay
 from hydrodesk.studies.water_values.report.operation import generation_gwh
-from hydrodesk.studies.water_values.report.parts import MILLIONS, Page, money_word, reservoir_names, stage_axis
+from hydrodesk.studies.water_values.report.parts import money_word, reservoir_names, stage_axis
 from hydrodesk.studies.water_values.simulation import Simulation
 
 SECTION = "Replay"

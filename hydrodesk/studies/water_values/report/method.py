@@ -6,11 +6,11 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Guide, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.units import MILLIONS, MONEY, PER_MWH
 from hydrodesk.studies.water_values.model import Model
-from hydrodesk.studies.water_values.report.parts import MILLIONS, Page, money_word, stage_axis, stage_columns
-from hydrodesk.studies.water_values.rows import PER_MWH
+from hydrodesk.studies.water_values.report.parts import money_word, stage_axis, stage_columns
 from hydrodesk.studies.water_values.sddp import CutPolicy
 from hydrodesk.studies.water_values.sdp import STEADY, GridPolicy
 from hydrodesk.studies.water_values.simulation import Simulation, half_width

@@ -6,13 +6,13 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
+from hydrodesk.core.units import MILLIONS
+from hydrodesk.core.wording import money_text
 from hydrodesk.studies.water_values.formulation import SHORTAGE, THERMAL
 from hydrodesk.studies.water_values.model import Model
 from hydrodesk.studies.water_values.report.parts import (
-    MILLIONS,
-    Page,
-    money_text,
     money_word,
     rate_text,
     reservoir_names,

@@ -2,33 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from hydrodesk.core.charts import Axis, Chart
-from hydrodesk.core.numbers import number_text
-from hydrodesk.core.result import Column, Figure, Table
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.charts import Axis
+from hydrodesk.core.result import Column
 from hydrodesk.studies.water_values.model import Model
-
-MILLIONS = f"M{MONEY}"
-
-
-@dataclass
-class Page:
-    sentences: list[str] = field(default_factory=list)
-    figures: list[Figure] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-    charts: list[Chart] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def money_text(amount: float) -> str:
-    for size, word in (1e9, " billion"), (1e6, " million"):
-        if abs(amount) >= size:
-            return f"{number_text(amount / size, 3)}{word} {MONEY}"
-    return f"{number_text(float(f'{amount:.3g}'), 3)} {MONEY}"
 
 
 def money_word(model: Model) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer, Mark
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Table
-from hydrodesk.studies.water_values.report.parts import Page
 from hydrodesk.studies.water_values.scheme import SEA, Arc, Scheme
 
 SECTION = "Scheme"

@@ -6,11 +6,12 @@ import numpy as np
 
 from hydrodesk.core.charts import Axis, Chart, Layer
 from hydrodesk.core.numbers import number_text
+from hydrodesk.core.page import Page
 from hydrodesk.core.result import Column, Figure, Table
-from hydrodesk.core.units import MONEY
+from hydrodesk.core.units import MONEY, PER_MWH
 from hydrodesk.studies.water_values.model import Model
-from hydrodesk.studies.water_values.report.parts import Page, money_word, reservoir_names, stage_axis, stage_columns
-from hydrodesk.studies.water_values.rows import PER_M3, PER_MWH
+from hydrodesk.studies.water_values.report.parts import money_word, reservoir_names, stage_axis, stage_columns
+from hydrodesk.studies.water_values.rows import PER_M3
 from hydrodesk.studies.water_values.scheme import M3_PER_HM3
 from hydrodesk.studies.water_values.value_table import ValueTable, shown_storages, table_storages
 
@@ -72,7 +73,7 @@ def today_page(model: Model, water: np.ndarray) -> Page:
         Figure("water_value_per_m3", f"Water value{of_main}", per_m3, PER_M3),
         Figure("water_value_per_mwh", f"Energy value{of_main}", per_mwh, PER_MWH),
     ]
-    return Page([sentence + "."], figures, [today, thresholds])
+    return Page([today, thresholds], figures=figures, sentences=[sentence + "."])
 
 
 def values_page(model: Model, table: ValueTable) -> Page:
