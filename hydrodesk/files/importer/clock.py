@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from hydrodesk.core.problems import HydroDeskError, Problem
+from hydrodesk.core.wording import counted
 from hydrodesk.files.importer.dates import DAY_MINUTES
-from hydrodesk.files.importer.found import Remarks, counted
+from hydrodesk.files.importer.found import Remarks
 from hydrodesk.files.importer.options import AS_WRITTEN, ReadOptions
 from hydrodesk.files.importer.sheet import distinct
 from hydrodesk.files.importer.stamps import Stamps

@@ -145,10 +145,6 @@ def time_text(time: np.datetime64, step: Step, utc: bool = False) -> str:
     return text[:7] if step in (Step.MONTH, Step.YEAR) else text[:10]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: list[str], most: int = 6) -> str:
     """Quoted names for a sentence."""
     shown = ", ".join(f"'{name}'" for name in names[:most])

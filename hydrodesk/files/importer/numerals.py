@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrodesk.core.units import Kind
-from hydrodesk.files.importer.found import Remarks, counted
+from hydrodesk.core.wording import counted
+from hydrodesk.files.importer.found import Remarks
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.shapes import NATIVE_NUMBER, CellKind, Shape
 from hydrodesk.files.importer.sheet import Cells

@@ -12,10 +12,11 @@ import numpy as np
 
 from hydrodesk.core.problems import refusal
 from hydrodesk.core.progress import Progress
+from hydrodesk.core.wording import counted
 from hydrodesk.files.importer.across import Run, find_runs
 from hydrodesk.files.importer.axis import Axis, add_from_titles, read_axis
 from hydrodesk.files.importer.describing import Describer
-from hydrodesk.files.importer.found import Found, Place, Remarks, counted, listed
+from hydrodesk.files.importer.found import Found, Place, Remarks, listed
 from hydrodesk.files.importer.headings import FIELD_WIDTH
 from hydrodesk.files.importer.numerals import (
     decimal_mark,

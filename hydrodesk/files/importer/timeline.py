@@ -9,9 +9,10 @@ import numpy as np
 
 from hydrodesk.core.calendar import TIME, Step, slots, step_start
 from hydrodesk.core.problems import refusal
+from hydrodesk.core.wording import counted
 from hydrodesk.files.importer.clock import EvenTimes, even_times
 from hydrodesk.files.importer.dates import DAY_MINUTES, calendar_fields
-from hydrodesk.files.importer.found import Remarks, counted, time_text
+from hydrodesk.files.importer.found import Remarks, time_text
 from hydrodesk.files.importer.limits import FIRST_YEAR, LAST_YEAR, MOST_STEPS
 from hydrodesk.files.importer.options import ReadOptions
 from hydrodesk.files.importer.sheet import distinct
