@@ -65,13 +65,11 @@ def watched(title: str) -> Iterator[None]:
 
 
 def stalls() -> None:
-    from hydrodesk.ui.importing.dialog import ImportDialog
-
     import hydrodesk
     from hydrodesk.studies import KEYS, get_study
     from hydrodesk.ui import dialogs
-    from hydrodesk.ui.worker import Job
-    from tests.ui.driving import open_window, pause, settle, wait_until
+    from hydrodesk.ui.importing.dialog import ImportDialog
+    from tests.ui.driving import click, open_window, pause, settle, wait_until
 
     def timed(title: str, action: Callable[[], object]) -> None:
         with watched(title):
@@ -80,12 +78,10 @@ def stalls() -> None:
 
     def import_data(path: Path) -> None:
         window.open(path)
-        wait_until(lambda: window.findChild(ImportDialog))
+        wait_until(lambda: window.findChild(ImportDialog) and window.findChild(ImportDialog).reading)
+        click(window.findChild(ImportDialog), "All")
         pause(0.3)
-        wait_until(lambda: not Job.threads_running())
-        pause(0.5)
-        wait_until(lambda: not Job.threads_running())
-        window.findChild(ImportDialog).accept()
+        click(window.findChild(ImportDialog), "Import")
 
     folder = Path(tempfile.mkdtemp())
     dialogs.ask_save_path = lambda _parent, _title, _stem, kinds: folder / f"demo{next(iter(kinds))}"

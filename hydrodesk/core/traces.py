@@ -55,9 +55,10 @@ def traces(result: Result, chart: Chart, facet: str | None = None) -> list[Trace
     for position, layer in enumerate(chart.layers):
         table = result.table(layer.table)
         wanted = {**layer.where, **({chart.facet: facet} if facet is not None and chart.facet in table else {})}
-        kept = np.arange(len(table))
+        matching = np.ones(len(table), dtype=bool)
         for key, value in wanted.items():
-            kept = kept[table[key][kept] == value]
+            matching &= table[key] == value
+        kept = np.flatnonzero(matching)
         groups = table[layer.by][kept] if layer.by else None
         for group in [None] if groups is None else distinct(groups):
             rows = kept if groups is None else kept[groups == group]

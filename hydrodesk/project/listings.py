@@ -34,13 +34,13 @@ def records_table(project: Project, names: Iterable[str] | None = None) -> Table
 
 
 def assumption_tables(project: Project, study: str) -> list[Table]:
-    """The active case's inputs that are in use, and the reservoirs that they name."""
+    """The active case's inputs that are in use, and the reservoirs that they name. Empty options are left out."""
     inputs, settings = project.inputs(study), project.settings
     in_use = [spec for spec in specs(type(inputs)).values() if spec.applies(inputs)]
     rows = [
         (present_text(spec.label, settings), _text(spec, inputs, settings), settings.shown_unit(spec.unit))
         for spec in in_use
-        if not spec.row
+        if not spec.row and not (spec.advanced and _is_blank(spec, inputs))
     ]
     if get_study(study).uses_water_year:
         year_start = specs(Settings)["water_year_start"]
@@ -54,9 +54,9 @@ def assumption_tables(project: Project, study: str) -> list[Table]:
             columns = [
                 Column(c.key, c.label, [_text(c, item, settings) for item in items], settings.shown_unit(c.unit))
                 for c in specs(type(items[0])).values()
-                if c.applies(inputs)
+                if c.applies(inputs) and not all(_is_blank(c, item) for item in items)
             ]
-            tables.append(Table(title, title, tuple(columns)))
+            tables += [Table(title, title, tuple(columns))] if columns else []
     return tables
 
 
@@ -74,6 +74,10 @@ def source_tables(project: Project, study: str) -> list[Table]:
         records_table(project, [name for name in names if name in project.series]),
         Table.from_rows("links", "From other tabs", headings, links),
     ]
+
+
+def _is_blank(spec: Spec, holder: Inputs) -> bool:
+    return getattr(holder, spec.key) in (None, "", ())
 
 
 def _text(spec: Spec, holder: Inputs, settings: Settings) -> str:

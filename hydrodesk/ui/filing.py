@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -255,4 +256,7 @@ class Filing(QObject):
 def _read_if_ours(path: Path, progress: Progress) -> Project | None:
     from hydrodesk.files.opening import read_saved
 
-    return read_saved(path, progress)
+    project = read_saved(path, progress)
+    if project is None:  # The import dialog is next. Its engine loads here, where that stalls nothing.
+        importlib.import_module("hydrodesk.files.importer")
+    return project

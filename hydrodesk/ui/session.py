@@ -85,8 +85,8 @@ class Session(QObject):
     def _write_report(self, studies: list[str], full: bool) -> None:
         from hydrodesk.ui.report import ChartPainter, write_report
 
-        project, painter = self.desk.project, ChartPainter(self)
         if path := self.filing.ask_save_path("Save report", {".pdf": "PDF document"}):
+            project, painter = self.desk.project, self.findChild(ChartPainter) or ChartPainter(self)
             self.filing.work(
                 f"Writing {path.name}",
                 lambda progress: write_report(project, studies, path, painter, progress, full=full),

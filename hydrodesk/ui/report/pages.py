@@ -66,7 +66,7 @@ class Pages:
     def table(self, table: Table, most_rows: int) -> None:
         """Columns that do not fit go into further tables below, each led by the first column again."""
         count = min(len(table), most_rows)
-        columns = list(table.columns)
+        columns = [column for column in table.columns if any(map(column.text, range(count)))] or [table.columns[0]]
         while count > 1 and len(columns) > 2 and _is_one_name(columns[0]):  # Said once, not on every row.
             self.heading(f"{columns[0].label}: {columns.pop(0).text(0)}", _TABLE_SIZE)
         cells = [[_heading(column), *map(column.text, range(count))] for column in columns]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from concurrent.futures import Future
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
@@ -24,9 +25,13 @@ class ChartPainter(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self._plot = Plot(LIGHT)
+        self._plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        self.destroyed.connect(self._plot.deleteLater)
         self._wanted.connect(self._paint)
 
     def picture(self, result: Result, chart: Chart, facet: str | None, title: str, progress: Progress) -> QImage:
+        time.sleep(0.02)  # Placing the last picture held the GIL, so the window gets a turn before it draws this one.
         image: Future[QImage] = Future()
         self._wanted.emit((image, (result, chart, facet, title)))
         while True:
@@ -36,10 +41,8 @@ class ChartPainter(QObject):
                 progress.check()
 
     def _paint(self, request: tuple[Future[QImage], tuple[Result, Chart, str | None, str]]) -> None:
-        image, showing = request
-        plot = Plot(LIGHT)
+        (image, showing), plot = request, self._plot
         try:
-            plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
             plot.show_chart(*showing)
             plot.resize(_WIDTH_PX, plot.fitting_height(_HEIGHT_PX))
             plot.show()
@@ -53,4 +56,3 @@ class ChartPainter(QObject):
             image.set_exception(error)
         finally:
             plot.hide()
-            plot.deleteLater()
