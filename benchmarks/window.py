@@ -29,7 +29,7 @@ StartScreen.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
 main([])
 """
 _IMPORT_ALL = """
-import os, PySide6.QtWidgets, pyqtgraph, numpy, scipy.stats, pandas, highspy, cvxpy, openpyxl, numba, pydantic
+import os, PySide6.QtWidgets, pyqtgraph, numpy, scipy.stats, highspy, cvxpy, openpyxl, numba, pydantic
 import python_calamine, moocore
 os._exit(0)
 """

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QEvent, QMessageLogContext, QObject, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
@@ -24,7 +24,7 @@ from hydrodesk.ui.window import MainWindow
 from hydrodesk.ui.worker import Job
 
 _SWITCH_S = 0.0002  # How soon the window gets the GIL back from a solver. One repaint asks for it hundreds of times.
-_COLLECT_MS = 500
+_COLLECT_MS = 200
 _WIND_DOWN_S = 3
 
 
@@ -40,10 +40,12 @@ class _Collector(QObject):
 
     def _collect(self) -> None:
         young, middle, old = gc.get_count()
-        if old >= 10 and not Job.threads_running():  # A full collection is slow, so it waits for a quiet moment.
+        # A full collection takes half a second, so it waits until the user is elsewhere, or it is long overdue.
+        away = QApplication.applicationState() != Qt.ApplicationState.ApplicationActive
+        if old >= (10 if away else 1000) and not Job.threads_running():
             gc.collect()
         elif young > 2000:
-            gc.collect(1 if middle >= 10 else 0)
+            gc.collect(1 if middle >= 3 else 0)
 
 
 def application(*, unseen: bool = False) -> QApplication:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtCore import QObject, QTimer, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
@@ -237,7 +237,7 @@ class Filing(QObject):
 
         self._active = dialog = ImportDialog(source, self._desk.project, self._window)
         dialog.finished.connect(finished)
-        dialog.open()
+        QTimer.singleShot(10, dialog, dialog.open)  # Building it and showing it are each a noticeable pause.
 
     def _autosave_failed(self, error: HydroDeskError) -> None:
         self._notice.say(f"Autosave failed, so save your work yourself. {error}", "warning", closable=True)

@@ -162,6 +162,8 @@ class StudyTab(QWidget):
                 field = self.form.field(error.problems[0].field)
             if field:
                 QTimer.singleShot(0, field, lambda: self._form_area.ensureWidgetVisible(field))
+                if not field.isAncestorOf(self.focusWidget() or self):
+                    field.editor.setFocus()
 
     def _show_result(self, current: bool) -> None:
         project, key = self._desk.project, self.study.key

@@ -58,6 +58,7 @@ def test_an_empty_tab_fits_a_small_screen_and_says_what_it_needs(window, study):
     click(tab, "Run")
     settle(main)
     assert tab.error.text and not log_path().exists()
+    assert any(field.editor.hasFocus() and field.message.text() for field in tab.form.fields.values())
     assert (main.width(), main.height()) == (1366, 700)
     QTest.keyClick(main, Qt.Key.Key_F1)
     assert main.manual.browser.toPlainText().startswith(get_study(study).title)

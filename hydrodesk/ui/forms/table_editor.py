@@ -139,6 +139,7 @@ class TableEditor(QWidget):
         self.model = RowsModel(spec, context, self)
         self.view = RowsView(self.model)
         self.view.setAccessibleName(spec.label)
+        self.setFocusProxy(self.view)
         self._note = label(role="muted")
         self._note.hide()
         self.view.noted.connect(self._say)

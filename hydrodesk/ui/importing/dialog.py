@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
@@ -42,11 +42,15 @@ class ImportDialog(QDialog):
         self._imported: Project | None = None
         self.reading: Reading | None = None
         self._build()
-        self._read()
+        self.import_button.setEnabled(False)
+        # The dialog paints first. Decoding a large file holds the GIL in stretches, which would draw that paint out.
+        self._opening = QTimer(self, singleShot=True, interval=250)
+        self._opening.timeout.connect(self._read)
+        self._opening.start()
 
     @property
     def busy(self) -> bool:
-        return bool(self._job and self._job.active)
+        return self._opening.isActive() or bool(self._job and self._job.active)
 
     def apply(self, project: Project) -> Project:
         assert self.reading is not None
@@ -100,6 +104,7 @@ class ImportDialog(QDialog):
         self.status.clear()
 
     def _drop_job(self) -> None:
+        self._opening.stop()
         if self._job:
             self._job.cancel()
             self._job.deleteLater()

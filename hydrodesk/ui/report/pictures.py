@@ -15,7 +15,7 @@ from hydrodesk.core.result import Result
 from hydrodesk.ui.charts.plot import Plot
 from hydrodesk.ui.theme import LIGHT
 
-_WIDTH_PX, _HEIGHT_PX, _SCALE = 780, 350, 2.0  # About 230 dots an inch on the page.
+_WIDTH_PX, _HEIGHT_PX, _SCALE = 780, 350, 1.75  # About 200 dots an inch on the page.
 
 
 class ChartPainter(QObject):
