@@ -39,13 +39,13 @@ def main():
     print(f"A path-year: plain loop {plain_ns:.1f} ns, kernel {fast_ns:.2f} ns")
     print(f"Kernel: {plain / fast:.1f} times the plain loop (target {target})")
 
-    walls = []
-    for threads in "1", "2":
-        os.environ["HYDRODESK_THREADS"] = threads
-        walls.append(
-            least_seconds(lambda: score_in_threads(policies[:256], TERMS, ensemble, Progress()), time.monotonic)
-        )
-    print(f"Two threads: {walls[0] / walls[1]:.2f} times one (target 1.7)")
+    def elapsed(threads):
+        os.environ["HYDRODESK_THREADS"] = str(threads)
+        return least_seconds(lambda: score_in_threads(policies[:1024], TERMS, ensemble, Progress()), time.monotonic, 1)
+
+    # In turns, and for seconds at a time: on a shared host, what the second core gives varies from moment to moment.
+    least, *_, most = ratios = sorted(elapsed(1) / elapsed(2) for _ in range(7))
+    print(f"Two threads: {np.median(ratios):.2f} times one (target 1.7), from {least:.2f} to {most:.2f} in 7 turns")
 
     errors = []
     for name in SETS:
