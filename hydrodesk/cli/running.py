@@ -18,6 +18,7 @@ from hydrodesk.core.problems import HydroDeskError, Problem, refusal
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.shared import Settings
 from hydrodesk.core.threads import COMPILING
+from hydrodesk.core.units import MONEY
 from hydrodesk.files.opening import read_saved
 from hydrodesk.project.document import Project
 from hydrodesk.project.running import plan, run_each
@@ -34,9 +35,12 @@ def run_file(args: Namespace) -> None:
         studies = [key for key in studies if args.case in project.case_names(key)] or studies[:1]
         for key in studies:
             project = project.with_active(key, args.case)
-    project = _with_assignments(project, studies, args.set)
     targets = [(key, case) for key in studies for case in ([args.case] if args.case else project.case_names(key))]
-    project = _run(project, plan(project, targets), args.scheduler, args.resume)
+    try:
+        project = _with_assignments(project, studies, args.set)
+        project = _run(project, plan(project, targets), args.scheduler, args.resume)
+    except HydroDeskError as error:
+        raise refusal("", str(error).replace(MONEY, project.settings.currency)) from None
     try:
         if args.output:
             _write(project, args.output, studies)

@@ -76,6 +76,7 @@ def test_every_case_is_run_unless_one_is_named(command, river_file):
         (["--set", "nothing=1"], "hydrodesk inputs inflow"),
         (["--set", "seed"], "KEY=VALUE"),
         (["--set", "stations=Gone"], "no series 'Gone'"),
+        (["--set", "cascade.tariff=-1"], "EUR/MWh"),
         (["--study", "tides"], "invalid choice"),
         (["--case", "Gone"], "no case 'Gone'"),
         (["-o", "out.docx"], "End it with"),

@@ -83,7 +83,7 @@ def draw(traces: list[Trace], x_scale: Scale, y_scale: Scale, text_colour: str, 
             _draw_line(each, crowded)
         elif mark == "points":
             rows = slice(None, None, math.ceil(len(each.x) / _MOST_POINTS))
-            size = 11 if len(each.x) <= 3 else 7 if point_count < 400 else 4
+            size = 11 if len(each.x) <= 3 else 7 if point_count < 400 or len(each.x) < 100 else 4
             each.items = [_points(each.x[rows], each.y[rows], tinted(each.trace.colour, 0.8), size)]
         elif mark == "band" and extra:
             each.base = y_scale.place(extra.values)

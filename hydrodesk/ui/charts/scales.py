@@ -66,7 +66,7 @@ class ScaleAxis(pg.AxisItem):
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((minVal, maxVal))
-        most = max(4, int(size / (34 if self.orientation == "left" else 80)))
+        most = max(5, int(size / (34 if self.orientation == "left" else 80)))
         if not high > low:
             return []
         if self.shown.categories:

@@ -90,8 +90,9 @@ class NamesEditor(QListWidget):
             self.item(row).setData(Qt.ItemDataRole.UserRole, name)
             self.item(row).setText(name if name in offered else f"{name} (missing)")
             self.item(row).setCheckState(Qt.CheckState.Checked if name in value else Qt.CheckState.Unchecked)
+        if not names:
+            self.item(0).setFlags(Qt.ItemFlag.NoItemFlags)
         self.blockSignals(False)
-        self.setEnabled(bool(names))
         self.setFixedHeight(min(self.count(), 6) * self.sizeHintForRow(0) + 2 * self.frameWidth() + 2)
 
     def _ticked(self, item: QListWidgetItem) -> None:
