@@ -12,6 +12,7 @@ from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
 from hydrodesk.core.series import Series
 from hydrodesk.core.shared import Reservoir
+from hydrodesk.core.threads import serial_algebra
 from hydrodesk.core.units import Kind
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
@@ -59,4 +60,5 @@ class Study:
     spreads: bool = False
 
     def run(self, inputs: Inputs, data: Data, progress: Progress | None = None) -> Result:
-        return importlib.import_module(self.solver).run(inputs, data, progress or Progress())
+        with serial_algebra():
+            return importlib.import_module(self.solver).run(inputs, data, progress or Progress())

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 Task = TypeVar("Task")
@@ -29,3 +31,33 @@ def thread_map(work: Callable[[Task], Answer], tasks: Sequence[Task], threads: i
         return [work(task) for task in tasks]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, tasks))
+
+
+class _SerialAlgebra:
+    """Holds the linear algebra libraries to one thread while any study runs.
+
+    How they share a long sum among threads changes its rounding, and a search turns that into other results.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        from threadpoolctl import threadpool_limits
+
+        importlib.import_module("scipy.linalg")  # It has a library of its own, and only loaded ones can be limited.
+        with self._lock:
+            if not self._users:
+                self._limit.enter_context(threadpool_limits(1, "blas"))
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.close()
+
+
+serial_algebra = _SerialAlgebra()

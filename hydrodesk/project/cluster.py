@@ -15,6 +15,7 @@ from typing import Any
 from hydrodesk.core.problems import refusal
 from hydrodesk.core.progress import Progress
 from hydrodesk.core.result import Result
+from hydrodesk.core.threads import serial_algebra
 from hydrodesk.project.document import Project
 from hydrodesk.project.links import upstream
 from hydrodesk.project.running import run_case
@@ -91,7 +92,8 @@ def _on_worker(version: str, work: Callable, task: Any) -> Any:
     if version != __version__:
         found = f"a worker has HydroDesk {__version__}, and this is {version}"
         raise refusal("--scheduler", found, "Install the same version everywhere, so that the results are the same")
-    return work(task)
+    with serial_algebra():
+        return work(task)
 
 
 def _run_case(project: Project, resume: bool, target: tuple[str, str]) -> Result:

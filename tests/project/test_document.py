@@ -1,4 +1,5 @@
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import hydrodesk
 from hydrodesk import HydroDeskError
@@ -74,3 +75,14 @@ def test_compared_cases_show_what_differs(solved):
 def test_listings_name_the_inputs_and_only_the_records_in_use(solved):
     assert "River" in assumption_tables(solved, "inflow")[0]["value"]
     assert [(row["name"], row["gaps"]) for row in source_tables(solved, "inflow")[0].rows()] == [("River", 3)]
+
+
+def test_a_result_does_not_depend_on_the_threads_of_linear_algebra():
+    """Sums over 200,000 years are long enough to be shared among threads."""
+    small = {"effort": 300, "paths": 1024, "validation_paths": 1024, "record_years": 200_000}
+    project, printed = hydrodesk.example("sfpuc").with_inputs("hedging", **small), []
+    for threads in 1, 2:
+        with threadpool_limits(threads, "blas"):
+            printed.append(hydrodesk.run(project).result("hedging").to_json())
+            assert threads in {pool["num_threads"] for pool in threadpool_info()}  # The caller's limit is back.
+    assert printed[0] == printed[1]
