@@ -77,12 +77,13 @@ def test_listings_name_the_inputs_and_only_the_records_in_use(solved):
     assert [(row["name"], row["gaps"]) for row in source_tables(solved, "inflow")[0].rows()] == [("River", 3)]
 
 
-def test_a_result_does_not_depend_on_the_threads_of_linear_algebra():
-    """Sums over 200,000 years are long enough to be shared among threads."""
-    small = {"effort": 300, "paths": 1024, "validation_paths": 1024, "record_years": 200_000}
-    project, printed = hydrodesk.example("sfpuc").with_inputs("hedging", **small), []
-    for threads in 1, 2:
-        with threadpool_limits(threads, "blas"):
-            printed.append(hydrodesk.run(project).result("hedging").to_json())
-            assert threads in {pool["num_threads"] for pool in threadpool_info()}  # The caller's limit is back.
-    assert printed[0] == printed[1]
+def test_a_study_sees_one_thread_of_linear_algebra_and_the_caller_gets_its_own_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    monkeypatch.setattr("hydrodesk.studies.inflow.solver.run", lambda *_: hydrodesk.Result(str(threads())))
+    if not threads():
+        pytest.skip("this system's linear algebra library does not report its threads")
+    with threadpool_limits(2, "blas"):
+        assert hydrodesk.run(river_project()).result("inflow").answer == "{1}"
+        assert 2 in threads()
