@@ -6,7 +6,6 @@ python start.py test [ARGUMENTS]   the tests; arguments go to pytest
 
 from __future__ import annotations
 
-import ctypes
 import hashlib
 import os
 import shutil
@@ -18,32 +17,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
-# What Qt needs from a Linux system, with the Debian or Ubuntu package that holds each.
-QT_LIBRARIES = {
-    "libEGL.so.1": "libegl1",
-    "libGL.so.1": "libgl1",
-    "libglib-2.0.so.0": "libglib2.0-0",
-    "libfontconfig.so.1": "libfontconfig1",
-    "libdbus-1.so.3": "libdbus-1-3",
-    "libxkbcommon.so.0": "libxkbcommon0",
-}
-X11_LIBRARIES = {
-    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
-    "libxcb-cursor.so.0": "libxcb-cursor0",
-    "libxcb-icccm.so.4": "libxcb-icccm4",
-    "libxcb-keysyms.so.1": "libxcb-keysyms1",
-    "libxcb-image.so.0": "libxcb-image0",
-    "libxcb-render-util.so.0": "libxcb-render-util0",
-    "libxcb-shape.so.0": "libxcb-shape0",
-}
-
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets first)
         sys.exit(f"HydroDesk needs Python 3.11 or later. This is {sys.version.split()[0]}.")
     testing = arguments[:1] == ["test"]
-    if sys.platform == "linux":
-        ensure_libraries({**QT_LIBRARIES, **(X11_LIBRARIES if os.environ.get("DISPLAY") and not testing else {})})
+    ensure_libraries(x11=bool(os.environ.get("DISPLAY")) and not testing)
     install(".[test]" if testing else ".")
     if testing:
         return subprocess.call(
@@ -52,23 +31,17 @@ def main(arguments: list[str]) -> int:
     return subprocess.call([PYTHON, "-m", "hydrodesk", *arguments])
 
 
-def ensure_libraries(libraries: dict[str, str]) -> None:
+def ensure_libraries(*, x11: bool) -> None:
     """Install what is missing where that needs no password, as in a container. Otherwise say how."""
-    missing = [package for library, package in libraries.items() if not loads(library)]
+    from hydrodesk.core.system import absent_libraries  # After the check of Python's version.
+
+    missing = list(absent_libraries(x11=x11).values())
     if not missing:
         return
     command = ["apt-get", "install", "-y", "--no-install-recommends", *missing, "fonts-dejavu-core"]
     if os.geteuid() != 0 or not shutil.which("apt-get"):
         sys.exit(f"Qt needs system libraries that are missing. On Debian or Ubuntu, run:\n  sudo {' '.join(command)}")
     step("Installing the system libraries that Qt needs", ["apt-get", "update"], command)
-
-
-def loads(library: str) -> bool:
-    try:
-        ctypes.CDLL(library)
-    except OSError:
-        return False
-    return True
 
 
 def install(target: str) -> None:

@@ -31,14 +31,17 @@ X11_LIBRARIES = {
 
 def missing_libraries() -> HydroDeskError | None:
     """The refusal that names the packages to install, if Qt lacks any."""
-    if sys.platform != "linux":
-        return None
-    wanted = QT_LIBRARIES | (X11_LIBRARIES if os.environ.get("DISPLAY") else {})
-    missing = {library: package for library, package in wanted.items() if not _loads(library)}
+    missing = absent_libraries(x11=bool(os.environ.get("DISPLAY")))
     if not missing:
         return None
     found = f"The window and the PDF report need system libraries that are missing: {', '.join(missing)}"
     return refusal("", found, f"On Debian or Ubuntu, 'sudo apt install {' '.join(missing.values())}' adds them")
+
+
+def absent_libraries(*, x11: bool) -> dict[str, str]:
+    """Those that do not load, each with its package. `start.py` asks this before anything is installed."""
+    wanted = QT_LIBRARIES | (X11_LIBRARIES if x11 else {}) if sys.platform == "linux" else {}
+    return {library: package for library, package in wanted.items() if not _loads(library)}
 
 
 def _loads(library: str) -> bool:

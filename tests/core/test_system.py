@@ -33,8 +33,15 @@ def test_a_missing_library_is_named_with_its_package(monkeypatch):
     assert "missing: libabsent.so.3." in message and "'sudo apt install libabsent3'" in message
 
 
-def test_the_starter_which_must_stand_alone_knows_the_same_libraries():
-    assert (start.QT_LIBRARIES, start.X11_LIBRARIES) == (system.QT_LIBRARIES, system.X11_LIBRARIES)
+@linux_only
+def test_the_starter_names_the_same_libraries_with_nothing_installed():
+    script = (
+        "import os, start; from hydrodesk.core import system\n"
+        "system.QT_LIBRARIES['libabsent.so.3'], os.geteuid = 'libabsent3', lambda: 1000\n"
+        "start.ensure_libraries(x11=False)"
+    )
+    done = subprocess.run([sys.executable, "-S", "-c", script], cwd=start.ROOT, capture_output=True, text=True)
+    assert "sudo apt-get install" in done.stderr and "libabsent3" in done.stderr
 
 
 def test_commands_work_with_no_console_streams(tmp_path, monkeypatch):
