@@ -50,7 +50,7 @@ def save(project: Project, path: str | os.PathLike[str]) -> list[str]:
     if target.suffix.lower() == ".xlsx":
         from hydrodesk.files.workbook import write_workbook
 
-        return list(write_workbook(project, target) or [])
+        return write_workbook(project, target)
     from hydrodesk.files.project_file import save_project
 
     save_project(project, target)

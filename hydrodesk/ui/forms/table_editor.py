@@ -25,6 +25,7 @@ from hydrodesk.ui.tables import Index
 from hydrodesk.ui.widgets import Combo, button, column, label, row
 
 MOST_PASTED_ROWS = 20_000
+_MOST_ROWS_IN_FORM = 6
 
 
 class _Delegate(QStyledItemDelegate):
@@ -131,11 +132,11 @@ class RowsView(QTableView):
 
 
 class TableEditor(QWidget):
-    """`most_rows` is the height in the form. The larger window shares the model, so both always agree."""
+    """The larger window shares the model, so both always agree."""
 
-    def __init__(self, spec: Spec, context: FormContext, most_rows: int = 6) -> None:
+    def __init__(self, spec: Spec, context: FormContext) -> None:
         super().__init__()
-        self._spec, self._most_rows = spec, most_rows
+        self._spec = spec
         self.model = RowsModel(spec, context, self)
         self.view = RowsView(self.model)
         self.view.setAccessibleName(spec.label)
@@ -168,7 +169,7 @@ class TableEditor(QWidget):
         self._note.setVisible(bool(text))
 
     def _fit_height(self) -> None:
-        rows = min(max(self.model.rowCount(), 1), self._most_rows) * self.view.verticalHeader().defaultSectionSize()
+        rows = min(max(self.model.rowCount(), 1), _MOST_ROWS_IN_FORM) * self.view.verticalHeader().defaultSectionSize()
         bars = self.view.horizontalHeader().sizeHint().height() + self.view.horizontalScrollBar().sizeHint().height()
         self.view.setFixedHeight(rows + bars + 4)
 
